@@ -1,0 +1,11 @@
+"""Free space, power laws and ray sums."""
+
+import propcore as pc
+
+_MODELS: dict[str, list[str]] = {"_power_law": ["free_space", "log_distance"]}
+
+
+@pc.hookimpl
+def propcore_models() -> list[str]:
+    """Name the models, which are imported on first use."""
+    return [f"{__name__}.{module}:{name}" for module, names in _MODELS.items() for name in names]

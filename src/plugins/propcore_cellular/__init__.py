@@ -1,0 +1,11 @@
+"""The models of 3GPP, WINNER and ITU-R for cellular systems."""
+
+import propcore as pc
+
+_MODELS: dict[str, list[str]] = {"_tr38901": ["tr38901"]}
+
+
+@pc.hookimpl
+def propcore_models() -> list[str]:
+    """Name the models, which are imported on first use."""
+    return [f"{__name__}.{module}:{name}" for module, names in _MODELS.items() for name in names]

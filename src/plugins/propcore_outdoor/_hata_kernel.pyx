@@ -1,0 +1,37 @@
+"""Hata's formulas and their COST 231 extension."""
+
+from propcore.native.maths cimport log10, square
+
+
+cdef inline double medium_city_height_gain_db(double log_f_mhz, double hm_m) noexcept nogil:
+    return (1.1 * log_f_mhz - 0.7) * hm_m - (1.56 * log_f_mhz - 0.8)
+
+
+cdef inline double mast_and_distance_db(double distance_m, double hb_m) noexcept nogil:
+    cdef double log_hb = log10(hb_m)
+    return (44.9 - 6.55 * log_hb) * log10(distance_m * 1e-3) - 13.82 * log_hb
+
+
+# propcore: kernel
+cdef inline double hata(
+    double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
+    const double k0, const double k1, const double k2
+) noexcept nogil:
+    # Every environment but the large city is a quadratic in log F.
+    cdef double log_f = log10(frequency_hz * 1e-6)
+    return (
+        k0 + log_f * (k1 + log_f * k2) - medium_city_height_gain_db(log_f, rx_height_m)
+    ) + mast_and_distance_db(distance_m, tx_height_m)
+
+
+# propcore: kernel
+cdef inline double hata_large_city(
+    double distance_m, double frequency_hz, double tx_height_m, double rx_height_m
+) noexcept nogil:
+    cdef double scale = 1.54 if frequency_hz < 300e6 else 11.75
+    cdef double factor = 8.29 if frequency_hz < 300e6 else 3.2
+    cdef double offset_db = 1.1 if frequency_hz < 300e6 else 4.97
+    cdef double height_gain_db = factor * square(log10(scale * rx_height_m)) - offset_db
+    return (
+        69.55 + 26.16 * log10(frequency_hz * 1e-6) - height_gain_db
+    ) + mast_and_distance_db(distance_m, tx_height_m)

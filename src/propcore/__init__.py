@@ -1,0 +1,62 @@
+"""Radio propagation loss: many models behind one interface, and coverage studies on them.
+
+>>> import propcore as pc
+>>> round(pc.model("free_space", frequency_hz=2.4e9).loss_db(100), 2)
+80.05
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from propcore._errors import (
+    InputError,
+    MissingExtraError,
+    PluginError,
+    PluginWarning,
+    ValidityWarning,
+)
+
+if TYPE_CHECKING:
+    from propcore.core import Model, ModelInfo, define
+    from propcore.registry import hookimpl, model, models, register
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that one link's loss does not wait for the study engine.
+_HOMES = {
+    "Model": "core",
+    "ModelInfo": "core",
+    "define": "core",
+    "hookimpl": "registry",
+    "model": "registry",
+    "models": "registry",
+    "register": "registry",
+}
+
+__all__ = [
+    "InputError",
+    "MissingExtraError",
+    "Model",
+    "ModelInfo",
+    "PluginError",
+    "PluginWarning",
+    "ValidityWarning",
+    "define",
+    "hookimpl",
+    "model",
+    "models",
+    "register",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in ("kit", "testing"):
+            return importlib.import_module(f"propcore.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'propcore' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"propcore.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

@@ -1,0 +1,199 @@
+"""What a declaration says of a model: its parameters, and one form for each set of choices."""
+
+import functools
+import importlib
+import itertools
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from propcore._errors import InputError, PluginError, suggestion
+from propcore.core._parameters import ANY, Choice, Interval, Number, Numbers, Parameter
+from propcore.native._terms import Operand
+
+Range: TypeAlias = tuple[float, float]
+_EMPTY: Mapping[str, Any] = MappingProxyType({})
+
+# No model is used this low, and a number this small is nearly always MHz or GHz by mistake.
+_ANY_RADIO_FREQUENCY = (100e3, math.inf)
+
+
+class Limit(NamedTuple):
+    """A bound on a derived quantity, or a bound that other parameters decide.
+
+    `text` states the rule, as in "slant distance 1 m to 150 m". A link that breaks it is outside
+    the valid range, or impossible if the limit is `required`. With `strict` the ends break it too.
+    """
+
+    text: str
+    subject: Operand
+    low: Operand = -math.inf
+    high: Operand = math.inf
+    required: bool = False
+    strict: bool = False
+
+
+class Draw(NamedTuple):
+    """How a study draws a parameter that it is not given.
+
+    `value` may use the name ``uniform``, a draw on (0, 1). While no user is higher than
+    `above_rx_height_m` the parameter keeps its default, and the draw costs nothing.
+    """
+
+    value: Operand
+    per: Literal["user", "link"] = "user"
+    above_rx_height_m: float = -math.inf
+
+
+class Form(NamedTuple):
+    """A model's formulas and ranges for one set of choices.
+
+    `valid_los` and `valid_nlos` replace `valid` in that state. `possible` and `defaults` replace
+    those of the parameters. `details` names the intermediate values that users may ask for.
+    """
+
+    loss_db: Operand
+    valid: Mapping[str, Range] = _EMPTY
+    valid_los: Mapping[str, Range] = _EMPTY
+    valid_nlos: Mapping[str, Range] = _EMPTY
+    possible: Mapping[str, Interval] = _EMPTY
+    limits: Sequence[Limit] = ()
+    defaults: Mapping[str, Operand] = _EMPTY
+    sigma_db: "Operand | None" = None
+    los_probability: "Operand | None" = None
+    drawn: Mapping[str, Draw] = _EMPTY
+    details: Mapping[str, Operand] = _EMPTY
+
+    def valid_range(self, name: str, los: bool | None = None) -> Range:
+        """Return a parameter's range in a state, or over both states."""
+        if los is None:
+            ranges = self.valid_range(name, True), self.valid_range(name, False)
+            return min(low for low, _ in ranges), max(high for _, high in ranges)
+        unpublished = _ANY_RADIO_FREQUENCY if name == "frequency_hz" else (ANY.low, ANY.high)
+        in_state = self.valid_los if los else self.valid_nlos
+        return in_state.get(name, self.valid.get(name, unpublished))
+
+
+class Notes(NamedTuple):
+    """What the manual says of a model."""
+
+    summary: str
+    source: str = ""
+    edition: str = ""
+    formula: str = ""
+    checked_against: str = ""
+    unconfirmed: str = ""
+    remarks: str = ""
+
+
+class Definition:
+    """A declared model, before any parameter is given."""
+
+    def __init__(
+        self,
+        *,
+        origin: Callable[..., Any],
+        name: str,
+        kind: Literal["link", "excess"],
+        distance: Literal["ground", "slant"],
+        parameters: Sequence[Parameter],
+        make_form: Callable[..., Form],
+        references: Mapping[str, Callable[..., Any]],
+        notes: Notes,
+        remake: Callable[[], Any] | None = None,
+    ) -> None:
+        self.module = origin.__module__
+        self.attribute = getattr(origin, "__qualname__", "")
+        self.name, self.kind, self.distance = name, kind, distance
+        self.parameters = {parameter.name: parameter for parameter in parameters}
+        self.numbers = {p.name: p for p in parameters if isinstance(p, Number)}
+        self.choices = {p.name: p for p in parameters if not isinstance(p, Number)}
+        self.references, self.notes = references, notes
+        self._make_form, self._remake = make_form, remake
+        self._cached_form = functools.lru_cache(maxsize=128)(self._checked_form)
+
+    def chosen(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return every choice, with its default where `values` has none."""
+        chosen = {name: values.get(name, choice.default) for name, choice in self.choices.items()}
+        for name, value in chosen.items():
+            if value is None:
+                choice = self.choices[name]
+                hint = (
+                    f"one of {', '.join(map(str, choice.options))}"
+                    if isinstance(choice, Choice)
+                    else f"a list such as {list(choice.example)}"
+                )
+                raise InputError(f"{self.name} needs {name}: {hint}")
+        return chosen
+
+    def form(self, values: Mapping[str, Any]) -> Form:
+        """Return the form that the choices among `values` select."""
+        return self._cached_form(*self.chosen(values).values())
+
+    def _checked_form(self, *choices: Any) -> Form:
+        try:
+            form = self._make_form(**dict(zip(self.choices, choices, strict=True)))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        tables = (
+            form.valid,
+            form.valid_los,
+            form.valid_nlos,
+            form.possible,
+            form.defaults,
+            form.drawn,
+        )
+        for name in itertools.chain(*tables):
+            if name not in self.numbers:
+                raise PluginError(
+                    f"{self.name} gives a range or default for {name!r}, which is not one of its "
+                    f"numeric parameters. {suggestion(name, self.numbers)}"
+                )
+        return form
+
+    def forms(self, values: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], Form]]:
+        """Yield the choices and form of every variant that exists and agrees with `values`."""
+        options = [
+            [values[name]]
+            if name in values
+            else (
+                [choice.default or choice.example]
+                if isinstance(choice, Numbers)
+                else choice.options
+            )
+            for name, choice in self.choices.items()
+        ]
+        for combination in itertools.product(*options):
+            chosen = dict(zip(self.choices, combination, strict=True))
+            try:
+                yield chosen, self.form(chosen)
+            except InputError:
+                continue  # An empty cell of the model's table.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        found = getattr(sys.modules.get(self.module), self.attribute, None)
+        importable = any(part.definition is self for part in getattr(found, "_parts", ()))
+        if (importable and self.module != "__main__") or self._remake is None:
+            return _import_definition, (self.module, self.attribute, self.name)
+        # Another process cannot import a script's or a notebook's function, so send its code.
+        import cloudpickle
+
+        return _remake_definition, (cloudpickle.dumps(self._remake),)
+
+
+def _import_definition(module: str, attribute: str, name: str) -> Any:
+    try:
+        return getattr(importlib.import_module(module), attribute)._parts[0].definition
+    except (ImportError, AttributeError) as error:
+        raise PluginError(
+            f"the model {name!r} needs the plugin {module.partition('.')[0]}, "
+            f"which this process cannot load: {error}"
+        ) from error
+
+
+def _remake_definition(pickled: bytes) -> Any:
+    import pickle
+
+    return pickle.loads(pickled)()._parts[0].definition

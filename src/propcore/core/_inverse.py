@@ -1,0 +1,98 @@
+"""Find the distance at which a model reaches a loss."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from propcore._errors import InputError
+from propcore.core import _broadcast
+from propcore.core._broadcast import Policy
+from propcore.core._builder import Plan
+from propcore.core._values import Value
+
+# 1 mm to 10^15 m. A lobe of an oscillating model that is narrower than a step can be missed.
+_LOG_GRID = np.linspace(-3, 15, 18 * 32 + 1)
+_GRID_POINTS_AT_ONCE = 1 << 20
+_LOG_TOLERANCE = 2e-14
+_MISSING = 4  # The engine's flag for NaN in an input.
+
+
+def invert(
+    name: str, plan: Plan, values: Mapping[str, Value], target: Value, policy: Policy
+) -> Any:
+    """Return the greatest distance whose loss is within `target`, for every link."""
+    shape = _broadcast.common_shape({**values, "loss_db": target})
+    flat = {
+        key: value if isinstance(value, float) else np.broadcast_to(value, shape).reshape(-1)
+        for key, value in values.items()
+    }
+    targets = np.broadcast_to(np.asarray(target, np.float64), shape).reshape(-1)
+    distance_m = np.full(targets.shape, np.nan)
+    varied = any(not isinstance(value, float) for value in flat.values())
+    rows = _GRID_POINTS_AT_ONCE // (len(_LOG_GRID) if varied else 1)
+    for start in range(0, len(targets), rows):
+        span = slice(start, start + rows)
+        distance_m[span] = _solve(plan, _take(flat, span), targets[span], varied)
+
+    result = distance_m.reshape(shape) if shape else float(distance_m[0])
+    # This reports impossible parameters, and distances outside the published range.
+    (loss_db,) = _broadcast.evaluate(plan, {**values, "distance_m": result}, policy)
+    if policy == "nan":
+        return np.where(np.isnan(loss_db), np.nan, result) if shape else result + 0 * loss_db
+    flags = _broadcast.run(plan, values, shape, want_flags=True).flags
+    assert flags is not None
+    unsolved = np.isnan(distance_m) & ~np.isnan(targets) & (flags.reshape(-1) & _MISSING == 0)
+    if unsolved.any():
+        first = int(unsolved.argmax())
+        place = [int(k) for k in np.unravel_index(first, shape)] if shape else ""
+        raise InputError(
+            f"{name}: the loss does not rise through loss_db{place} = {targets[first]:g} "
+            "at any distance from 1 mm to 1e15 m"
+        )
+    return result
+
+
+def _take(values: Mapping[str, Value], index: Any) -> dict[str, Value]:
+    return {key: v if isinstance(v, float) else v[index] for key, v in values.items()}
+
+
+def _loss_db(plan: Plan, values: Mapping[str, Value], log_m: NDArray[Any]) -> NDArray[Any]:
+    values = {**values, "distance_m": 10.0**log_m}
+    return _broadcast.run(plan, values, _broadcast.common_shape(values)).outputs[0]
+
+
+def _solve(
+    plan: Plan, values: Mapping[str, Value], targets: NDArray[Any], varied: bool
+) -> NDArray[Any]:
+    curves = _loss_db(plan, _take(values, np.s_[:, None]), _LOG_GRID[None, :])
+    # Far outside its range a fit may turn down again; the answer is on the way up to its peak.
+    peaks = np.where(np.isnan(curves), -np.inf, curves).argmax(axis=1)
+    usable = (np.arange(len(_LOG_GRID)) <= peaks[:, None]) & ~np.isnan(curves)
+    floors = np.minimum.accumulate(np.where(usable, curves, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    if varied:
+        last, row = (floors <= targets[:, None]).sum(axis=1) - 1, np.arange(len(targets))
+    else:
+        last, row = np.searchsorted(floors[0], targets, "right") - 1, np.zeros(len(targets), int)
+    (active,) = np.nonzero((last >= 0) & (last < peaks[row]))
+    last, row = last[active], row[active]
+    near, far = _LOG_GRID[last], _LOG_GRID[last + 1]
+    below, above = curves[row, last] - targets[active], curves[row, last + 1] - targets[active]
+
+    distance_m = np.full(targets.shape, np.nan)
+    step = 0
+    while len(active):
+        # Losses are nearly straight in log distance; the halving steps cope with jumps.
+        step += 1
+        share = np.nan_to_num(below / (below - above), nan=0.5) if step % 3 else 0.5
+        middle = near + (far - near) * share
+        excess = _loss_db(plan, _take(values, active), middle) - targets[active]
+        inside = excess <= 0
+        near, below = np.where(inside, middle, near), np.where(inside, excess, below)
+        far, above = np.where(inside, far, middle), np.where(inside, above, excess)
+        met = np.abs(excess) < 1e-12
+        done = met | (far - near < _LOG_TOLERANCE)
+        distance_m[active[done]] = 10.0 ** np.where(met, middle, near)[done]
+        active, near, far, below, above = (x[~done] for x in (active, near, far, below, above))
+    return distance_m

@@ -1,0 +1,149 @@
+"""The summands of a model, each with the values bound to it, and the plans made from them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from propcore._errors import InputError, suggestion
+from propcore.core._builder import Builder, Plan, Slot
+from propcore.core._definition import Definition
+from propcore.core._parameters import LINK_PARAMETERS
+from propcore.core._scope import Scope, combine
+from propcore.core._values import Value, as_numbers
+from propcore.native import _arithmetic
+
+LINK_NAMES = tuple(parameter.name for parameter in LINK_PARAMETERS)
+
+
+class Part(NamedTuple):
+    """A definition and its bound values."""
+
+    definition: Definition
+    values: Mapping[str, Any]
+
+
+def sum_name(parts: Sequence[Part]) -> str:
+    """Return the name of a model with these parts."""
+    return " + ".join(part.definition.name for part in parts)
+
+
+def sort_arguments(
+    parts: Sequence[Part], arguments: Mapping[str, Any]
+) -> tuple[dict[str, Value], dict[str, Any]]:
+    """Return a call's numbers and its choices. None stands for a value that is not given."""
+    numbers, choices = {}, {}
+    for name, value in arguments.items():
+        if value is None and name == "distance_m":
+            continue
+        for part in parts:
+            if name in part.definition.parameters:
+                break
+        else:
+            known = dict.fromkeys(key for part in parts for key in part.definition.parameters)
+            raise InputError(
+                f"{sum_name(parts)} has no parameter {name!r}. {suggestion(name, known)}"
+            )
+        if value is not None and name in part.definition.numbers:
+            numbers[name] = as_numbers(value, name, part.definition.name)
+        elif value is not None:
+            choices[name] = part.definition.choices[name].accept(value, part.definition.name)
+    return numbers, choices
+
+
+def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...]:
+    """Return the parts with these values, each given to every part that takes it."""
+    numbers, choices = sort_arguments(parts, arguments)
+    for name, value in numbers.items():
+        if not isinstance(value, float):
+            numbers[name] = frozen = np.array(value, np.float64, order="C")
+            frozen.flags.writeable = False
+    bound = []
+    for definition, values in parts:
+        own = {name: value for name, value in numbers.items() if name in definition.numbers}
+        for name in choices.keys() & definition.choices.keys():
+            own[name] = definition.choices[name].accept(choices[name], definition.name)  # type: ignore[assignment]
+        merged = {**values, **own}
+        bound.append(Part(definition, {n: merged[n] for n in definition.parameters if n in merged}))
+    return tuple(bound)
+
+
+def join(parts: Sequence[Part]) -> tuple[Part, ...]:
+    """Return the parts of a sum. They describe one link, so they share its four parameters."""
+    shared: dict[str, Any] = {}
+    for part in parts:
+        for name in part.values.keys() & LINK_NAMES:
+            value = part.values[name]
+            if not np.array_equal(shared.setdefault(name, value), value, equal_nan=True):
+                raise InputError(
+                    f"{sum_name(parts)}: the parts disagree on {name}: {shared[name]} and {value}"
+                )
+    return bind(parts, shared)
+
+
+def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str, Value]:
+    """Return the bound arrays, under the names that plans give their inputs."""
+    return {
+        f"{index}.{name}": value
+        for index, part in enumerate(parts)
+        for name, value in part.values.items()
+        if isinstance(value, np.ndarray) and name not in overridden
+    }
+
+
+def open_scope(builder: Builder, part: Part, supplied: Mapping[str, Slot], index: int = 0) -> Scope:
+    """Return a part's scope. A supplied slot wins over a bound value."""
+    given = {}
+    for name in part.definition.numbers:
+        if name in supplied:
+            given[name] = supplied[name]
+        elif isinstance(part.values.get(name), float):
+            given[name] = builder.constant(part.values[name])
+        elif name in part.values:
+            given[name] = builder.input(f"{index}.{name}")
+    return Scope(builder, part.definition, part.definition.form(part.values), given)
+
+
+def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) -> Plan:
+    """Return the plan for a method of `Model`, with these parameters given to each run."""
+    builder = Builder()
+    inputs = {name: builder.input(name) for name in input_names}
+    scopes = [open_scope(builder, part, inputs, index) for index, part in enumerate(parts)]
+    outputs: dict[str, Slot] = {}
+    if quantity == "in_range":
+        for scope in scopes:
+            scope.check_limits(scope.form.limits)
+            if not scope.missing(scope.form.loss_db):
+                scope.result("loss_db")
+        outputs[quantity] = builder.constant(0)
+    elif quantity in ("loss_db", "details"):
+        losses = [scope.result("loss_db") for scope in scopes]
+        outputs["loss_db"] = combine(builder, _arithmetic.add, losses)
+        if quantity == "details":
+            outputs |= _details(scopes, losses)
+    else:
+        having = [scope for scope in scopes if getattr(scope.form, quantity) is not None]
+        if not having:
+            what = "published spread" if quantity == "sigma_db" else "LOS probability"
+            raise InputError(f"{sum_name(parts)} has no {what} with these choices")
+        # The spreads of independent terms add as squares. The link has one state.
+        slots = [
+            scope.result(quantity) for scope in having[: None if quantity == "sigma_db" else 1]
+        ]
+        outputs[quantity] = combine(builder, _arithmetic.root_sum_square, slots)
+    for scope in scopes:
+        # The published ranges are those of the loss; LOS probabilities hold from zero distance.
+        scope.check_parameters(validity=quantity != "los_probability")
+    return builder.finish(outputs)
+
+
+def _details(scopes: Sequence[Scope], losses: Sequence[Slot]) -> dict[str, Slot]:
+    if len(scopes) == 1:
+        return {name: scopes[0].value(term) for name, term in scopes[0].form.details.items()}
+    details = {}
+    names = [scope.definition.name for scope in scopes]
+    for index, (scope, loss) in enumerate(zip(scopes, losses, strict=True)):
+        prefix = names[index] if names.count(names[index]) == 1 else f"{names[index]}[{index}]"
+        details[f"{prefix}.loss_db"] = loss
+        details |= {f"{prefix}.{n}": scope.value(term) for n, term in scope.form.details.items()}
+    return details

@@ -1,0 +1,43 @@
+"""The names with which a compiled model is declared. See docs/plugins.md."""
+
+from propcore.core._declare import declare
+from propcore.core._definition import Draw, Form, Limit
+from propcore.core._parameters import (
+    ANY,
+    LOS,
+    NON_NEGATIVE,
+    POSITIVE,
+    Choice,
+    Interval,
+    Number,
+    Numbers,
+    percentage,
+)
+from propcore.native import Kernel
+from propcore.native._arithmetic import add, by_state, larger, multiply, slant_m, subtract
+from propcore.native._terms import Operand, Term
+
+__all__ = [
+    "ANY",
+    "LOS",
+    "NON_NEGATIVE",
+    "POSITIVE",
+    "Choice",
+    "Draw",
+    "Form",
+    "Interval",
+    "Kernel",
+    "Limit",
+    "Number",
+    "Numbers",
+    "Operand",
+    "Term",
+    "add",
+    "by_state",
+    "declare",
+    "larger",
+    "multiply",
+    "percentage",
+    "slant_m",
+    "subtract",
+]
