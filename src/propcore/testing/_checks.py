@@ -136,9 +136,9 @@ def _check_bad_values(model: Model, links: Links) -> None:
     whole = model.loss_db(**links)
     for name, values in links.items():
         expected = np.where(np.arange(len(values)) == 20, np.nan, whole)
-        with_nan = links | {name: np.where(np.isnan(expected), np.nan, values)}
+        with_nan: Links = links | {name: np.where(np.isnan(expected), np.nan, values)}
         _require_equal(model, f"NaN in {name}", with_nan, model.loss_db(**with_nan), expected)
-        infinite = links | {name: np.where(np.isnan(expected), np.inf, values)}
+        infinite: Links = links | {name: np.where(np.isnan(expected), np.inf, values)}
         _require_equal(model, f"infinite {name}", infinite, _loss_db(model, infinite), expected)
         _require_refusal(model, f"{name}[20]", lambda: model.loss_db(**infinite))  # noqa: B023
 
