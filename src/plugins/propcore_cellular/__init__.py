@@ -2,7 +2,10 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {"_tr38901": ["tr38901"]}
+_MODELS: dict[str, list[str]] = {
+    "_tr38901": ["tr38901"],
+    "_o2i": ["tr38901_o2i"],
+}
 
 
 @pc.hookimpl
