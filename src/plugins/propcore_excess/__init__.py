@@ -2,7 +2,16 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {}
+_MODELS: dict[str, list[str]] = {
+    "_clutter": [
+        "building_entry",
+        "p2109",
+        "p2108_height_gain",
+        "p2108_terrestrial",
+        "p2108_earth_space",
+        "body_loss",
+    ],
+}
 
 
 @pc.hookimpl
