@@ -1,0 +1,40 @@
+"""The list of commands. Their modules import heavy packages only when a command runs."""
+
+from typing import Annotated
+
+import typer
+
+import propcore
+
+# Without markup, "[coverage]" in a help text stays as written, and --help does not wait for rich.
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from propcore.native import ISA, SUPPORTED_ISAS
+
+        print(f"propcore {propcore.__version__}")
+        print(f"CPU variant: {ISA} (supported here: {', '.join(SUPPORTED_ISAS)})")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the CPU variant in use.",
+        ),
+    ] = False,
+) -> None:
+    """Radio propagation loss, and Monte Carlo coverage studies."""
+    # A bad PROPCORE_ISA should be reported as itself, not as a failure of every plugin.
+    import propcore.native  # noqa: F401
