@@ -43,7 +43,8 @@ def accept_policy(policy: Any) -> Policy:
 
 def accept_workers(workers: Any) -> int:
     """Return a number of threads; -1 asks for one on each core that the process may use."""
-    if not isinstance(workers, int | np.integer) or not (workers >= 1 or workers == -1):
+    whole = isinstance(workers, int | np.integer) and not isinstance(workers, bool)
+    if not whole or not (workers >= 1 or workers == -1):
         raise InputError(f"workers must be 1 or more, or -1 for every core, not {workers!r}")
     if workers > 0:
         return int(workers)
@@ -63,6 +64,8 @@ def evaluate(
         if not flags:
             return scalars
     shape = common_shape(values, out)
+    if out is not None:
+        values = {name: _apart_from(out, value) for name, value in values.items()}
     outcome = run(plan, values, shape, _POLICIES[policy], workers, out)
     if outcome.impossible and policy != "nan":
         index, check, value = outcome.impossible
@@ -111,14 +114,17 @@ def run(
     *,
     want_flags: bool = False,
 ) -> Outcome:
-    """Run the plan for every link of the shape, and report what it finds without judging it."""
+    """Run the plan for every link of the shape, and report what it finds without judging it.
+
+    `out` must not overlap a value.
+    """
     count = math.prod(shape)
     outputs = [np.empty(shape) for _ in plan.outputs] if out is None else [out]
     flags = np.empty(shape, np.uint8) if want_flags else None
     outside = [0] * len(plan.checks)
     if count == 0:
         return Outcome(outputs, flags, outside, None)
-    inputs = [_compact(values[name], out) for name in plan.inputs]
+    inputs = [_compact(values[name]) for name in plan.inputs]
 
     def run_span(start: int, stop: int) -> tuple[list[list[int]], tuple[int, int, float] | None]:
         counts, first = [], None
@@ -149,13 +155,18 @@ def run(
     return Outcome(outputs, flags, outside, next((first for _, first in spans if first), None))
 
 
-def _compact(value: Value, out: NDArray[Any] | None) -> Value:
-    """Make a float of an array with one value, and keep any other safe from `out`."""
-    if isinstance(value, float):
-        return value
-    if value.size == 1 or not any(value.strides):
+def _apart_from(out: NDArray[Any], value: Value) -> Value:
+    """Keep a value safe from `out`, for the kernels and for the messages that quote it."""
+    return (
+        value if isinstance(value, float) or not np.may_share_memory(value, out) else value.copy()
+    )
+
+
+def _compact(value: Value) -> Value:
+    """Make a float of an array with one value."""
+    if not isinstance(value, float) and (value.size == 1 or not any(value.strides)):
         return float(value.flat[0])
-    return value.copy() if out is not None and np.may_share_memory(value, out) else value
+    return value
 
 
 def _pieces(

@@ -4,6 +4,7 @@ import functools
 import importlib
 import itertools
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import MappingProxyType
@@ -111,6 +112,8 @@ class Definition:
         self.numbers = {p.name: p for p in parameters if isinstance(p, Number)}
         self.choices = {p.name: p for p in parameters if not isinstance(p, Number)}
         self.references, self.notes = references, notes
+        # Two functions may share a name, as in a notebook. A copy made by pickling keeps the token.
+        self.token = os.urandom(16)
         self._make_form, self._remake = make_form, remake
         self._cached_form = functools.lru_cache(maxsize=128)(self._checked_form)
 
@@ -180,7 +183,7 @@ class Definition:
         # Another process cannot import a script's or a notebook's function, so send its code.
         import cloudpickle
 
-        return _remake_definition, (cloudpickle.dumps(self._remake),)
+        return _remake_definition, (cloudpickle.dumps(self._remake), self.token)
 
 
 def _import_definition(module: str, attribute: str, name: str) -> Any:
@@ -193,7 +196,9 @@ def _import_definition(module: str, attribute: str, name: str) -> Any:
         ) from error
 
 
-def _remake_definition(pickled: bytes) -> Any:
+def _remake_definition(pickled: bytes, token: bytes) -> Any:
     import pickle
 
-    return pickle.loads(pickled)()._parts[0].definition
+    definition = pickle.loads(pickled)()._parts[0].definition
+    definition.token = token
+    return definition

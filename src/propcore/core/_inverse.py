@@ -35,6 +35,7 @@ def invert(
     for start in range(0, len(targets), rows):
         span = slice(start, start + rows)
         distance_m[span] = _solve(plan, _take(flat, span), targets[span], varied)
+    _settle_on_edges(plan, distance_m)
 
     result = distance_m.reshape(shape) if shape else float(distance_m[0])
     # This reports impossible parameters, and distances outside the published range.
@@ -52,6 +53,14 @@ def invert(
             "at any distance from 1 mm to 1e15 m"
         )
     return result
+
+
+def _settle_on_edges(plan: Plan, distance_m: NDArray[np.float64]) -> None:
+    """Keep the search's own rounding from pushing an answer just outside the published range."""
+    for check in plan.checks:
+        if check.parameter == "distance_m":
+            for edge_m in (check.valid.low, check.valid.high):
+                distance_m[np.isclose(distance_m, edge_m, rtol=1e-12, atol=0)] = edge_m
 
 
 def _take(values: Mapping[str, Value], index: Any) -> dict[str, Value]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from propcore.core._builder import Check
-from propcore.core._parameters import unit_of
+from propcore.core._parameters import unit_of, with_unit
 from propcore.core._values import Value
 
 
@@ -28,7 +28,7 @@ def outside_text(
         value = _value_of(check, values)
         subject = check.parameter or "the link"
         if check.parameter and isinstance(value, float):
-            subject += f"={value:.10g}"
+            subject += f"={_outside_value(check, value)}"
         sentence = (
             f"{check.model}: {subject} is outside {valid_text(check)} "
             f"for {count} of {total} link{'s' * (total != 1)}"
@@ -37,6 +37,13 @@ def outside_text(
             sentence += frequency_hint(float(np.nanmin(value)), check.valid.closed())
         sentences.append(sentence)
     return "; ".join(sentences)
+
+
+def _outside_value(check: Check, value: float) -> str:
+    """Write a value briefly, unless rounding would make it look valid."""
+    if check.valid.low <= float(f"{value:.10g}") <= check.valid.high:
+        return repr(value)
+    return with_unit(value, "Hz" if unit_of(check.parameter) == "Hz" and value >= 100e3 else "")
 
 
 def frequency_hint(frequency_hz: float, valid: tuple[float, float]) -> str:

@@ -124,6 +124,8 @@ class Model(Entrance):
 
         if parameters.get("distance_m") is not None:
             raise InputError(f"{self.name}: range_m finds distance_m, so it cannot be given")
+        if not any("distance_m" in part.definition.numbers for part in self._parts):
+            raise InputError(f"{self.name} does not depend on distance_m, so it has no range_m")
         plan, values = self._prepare("loss_db", {**parameters, "distance_m": 1.0})
         target = as_numbers(loss_db, "loss_db", self.name)
         return invert(self.name, plan, values, target, self._policy_or(out_of_range))
@@ -187,9 +189,7 @@ class Model(Entrance):
         return " + ".join(f"pc.model({', '.join(call + policy)})" for call in calls)
 
     def _identity(self) -> tuple[Any, ...]:
-        return repr(self), *(
-            (part.definition.module, part.definition.attribute) for part in self._parts
-        )
+        return repr(self), *(part.definition.token for part in self._parts)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._identity() == other._identity()

@@ -40,15 +40,25 @@ def sort_arguments(
             if name in part.definition.parameters:
                 break
         else:
-            known = dict.fromkeys(key for part in parts for key in part.definition.parameters)
-            raise InputError(
-                f"{sum_name(parts)} has no parameter {name!r}. {suggestion(name, known)}"
-            )
+            raise InputError(f"{sum_name(parts)} has no parameter {name!r}. {_hint(parts, name)}")
         if value is not None and name in part.definition.numbers:
             numbers[name] = as_numbers(value, name, part.definition.name)
         elif value is not None:
             choices[name] = part.definition.choices[name].accept(value, part.definition.name)
     return numbers, choices
+
+
+def _hint(parts: Sequence[Part], name: str) -> str:
+    """Offer the parameter, or the option of a call, that a wrong name was meant to be."""
+    import difflib
+
+    if name in ("out", "workers"):
+        return f"{name} belongs to a call of loss_db."
+    if name == "out_of_range":
+        return "This method does not take it."
+    options = difflib.get_close_matches(name, ["workers", "out_of_range"], cutoff=0.8)
+    known = dict.fromkeys(key for part in parts for key in part.definition.parameters)
+    return suggestion(name, options or known)
 
 
 def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...]:

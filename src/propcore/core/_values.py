@@ -17,20 +17,30 @@ def as_numbers(value: Any, name: str, model: str) -> Value:
     if hasattr(type(value), "unit") or hasattr(type(value), "units"):
         raise InputError(f"{model}: {name} carries a unit; pass plain numbers in the name's unit")
     try:
-        if type(value) is not np.ndarray and hasattr(value, "mask") and hasattr(value, "filled"):
-            value = value.astype(np.float64).filled(np.nan)
-        array = np.asarray(value)
-        if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
-            array = (
-                value.to_numpy(np.float64, na_value=np.nan)
-                if hasattr(value, "isna")
-                else np.array([float(x) for x in array.flat]).reshape(array.shape)
-            )
-        if array.dtype.kind in "biuf":
-            return array if array.ndim else float(array)
+        array = _real_array(value)
     except (TypeError, ValueError, OverflowError):
-        pass
-    wanted = "True or False" if name == "los" else "a real number"
-    shown = repr(value)
-    shown = shown if len(shown) <= 60 else shown[:57] + "..."
-    raise InputError(f"{model}: {name} must be {wanted} or an array of them, not {shown}")
+        wanted = "True or False" if name == "los" else "a real number"
+        shown = " ".join(repr(value).split())
+        shown = shown if len(shown) <= 60 else shown[:57] + "..."
+        raise InputError(
+            f"{model}: {name} must be {wanted} or an array of them, not {shown}"
+        ) from None
+    return array if array.ndim else float(array)
+
+
+def _real_array(value: Any) -> NDArray[Any]:
+    """Return the value as an array of real numbers, with NaN for masked and missing entries."""
+    array = np.asarray(value)
+    # float() would read text, and drop the imaginary part of NumPy's complex numbers.
+    unreal = str | bytes | np.complexfloating
+    if array.dtype.kind == "O" and not any(isinstance(item, unreal) for item in array.flat):
+        array = (
+            value.to_numpy(np.float64, na_value=np.nan)
+            if hasattr(type(value), "isna")
+            else np.array([float(item) for item in array.flat]).reshape(array.shape)
+        )
+    if array.dtype.kind not in "biuf" or isinstance(value, bytearray):
+        raise TypeError
+    if type(value) is not np.ndarray and hasattr(type(value), "filled"):
+        return np.where(np.ma.getmaskarray(value), np.nan, array.astype(np.float64))
+    return array
