@@ -17,6 +17,7 @@ from propcore._errors import (
 )
 
 if TYPE_CHECKING:
+    from propcore.antenna import Antenna
     from propcore.core import Model, ModelInfo, define
     from propcore.registry import hookimpl, model, models, register
 
@@ -24,6 +25,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that one link's loss does not wait for the study engine.
 _HOMES = {
+    "Antenna": "antenna",
     "Model": "core",
     "ModelInfo": "core",
     "define": "core",
@@ -34,6 +36,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Antenna",
     "InputError",
     "MissingExtraError",
     "Model",

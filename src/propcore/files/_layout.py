@@ -1,0 +1,89 @@
+"""Find a table's delimiter and header, and split its text into rows."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from propcore._errors import InputError
+from propcore.files._headers import is_qualifier, split_header
+
+# In order of preference: a comma may also be a decimal mark.
+_DELIMITERS = "\t;,|"
+_ROWS_SEARCHED = 100
+_CHARACTERS_SEARCHED = 500_000
+_NUMERIC = re.compile(r"[+\-−]?[.,]?[0-9]|[NSEW] ?[0-9]+[°. ]")
+
+Record = tuple[int, list[str]]
+
+
+class Layout(NamedTuple):
+    """The delimiter, the headers, and the line on which the last row of the heading starts."""
+
+    delimiter: str
+    headers: list[str]
+    line: int
+
+
+def records(text: str, delimiter: str, path: str, after_line: int = 0) -> Iterator[Record]:
+    """Yield the line number and the cells of each row that is neither blank nor a comment."""
+    if '" ' in text:
+        text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
+    lines = (match[0] for match in re.finditer(".*\n|.+", text))
+    lines = islice(lines, after_line, None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = after_line + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells[1:]) or (cells and cells[0] and not cells[0].startswith("#")):
+                yield line, cells
+            line = after_line + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, row {line}: a quotation mark is out of place or never closed ({error})"
+        ) from None
+
+
+def find_layout(text: str, path: str, expected: Collection[str]) -> Layout:
+    """Choose the row that is most like a header: by `expected` names first, then by its shape."""
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    candidates = []
+    for preference, delimiter in enumerate(_DELIMITERS):
+        rows: list[Record] = []
+        # A wrong delimiter trips over quotes. With the right one, reading the rows reports it.
+        with suppress(InputError):
+            rows.extend(islice(records(text[:_CHARACTERS_SEARCHED], delimiter, path), 200))
+        for index, (line, cells) in enumerate(rows[:_ROWS_SEARCHED]):
+            filled = [cell for cell in cells if cell]
+            known = len({split_header(cell)[0] for cell in filled}.intersection(expected))
+            if _is_units(cells) and index and not known:
+                continue
+            if known < 2 and 2 * sum(bool(_NUMERIC.match(cell)) for cell in filled) >= len(filled):
+                continue
+            below = rows[index + 1 : index + 21]
+            if below and _is_units(below[0][1]):
+                line, units = below.pop(0)
+                cells = [
+                    f"{cell} ({unit.strip('()[]')})" if unit.strip("-") else cell
+                    for cell, unit in zip(cells, units + [""] * len(cells), strict=False)
+                ]
+            fits = len(filled) > 1 and 2 * sum(len(r) == len(cells) for _, r in below) >= len(below)
+            leads = bool(below) and any(_NUMERIC.match(cell) for cell in below[0][1])
+            rank = (known, fits and bool(below), len(filled), leads, -index, -preference)
+            candidates.append((rank, Layout(delimiter, cells, line)))
+    if not candidates:
+        raise InputError(f"{path} has no header; add a first row that names the columns")
+    layout = max(candidates)[1]
+    if len(layout.headers) == 1:
+        # With one column no delimiter shows, and a comma can only be part of a value.
+        return layout._replace(delimiter="\t")
+    return layout
+
+
+def _is_units(cells: list[str]) -> bool:
+    words = [cell.strip("()[]") for cell in cells if cell.strip("-")]
+    return bool(words) and all(map(is_qualifier, words))
