@@ -2,7 +2,17 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {"_power_law": ["free_space", "log_distance"]}
+_MODELS: dict[str, list[str]] = {
+    "_power_law": [
+        "free_space",
+        "log_distance",
+        "dual_slope",
+        "multi_slope",
+        "close_in",
+        "alpha_beta_gamma",
+    ],
+    "_reflection": ["plane_earth", "two_ray_crossover", "two_ray", "street_canyon"],
+}
 
 
 @pc.hookimpl
