@@ -54,7 +54,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in ("kit", "testing"):
+        if name in ("kit", "radio", "testing"):
             return importlib.import_module(f"propcore.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'propcore' has no attribute {name!r}")

@@ -72,6 +72,12 @@ class Interval(NamedTuple):
             ends.append(f"below {high}" if self.open_high else f"at most {high}")
         return " and ".join(ends) or "any finite number"
 
+    def requirement(self, unit: str) -> str:
+        """Return the words that complete "it must be"."""
+        if math.isinf(self.low) and math.isinf(self.high):
+            return "finite"
+        return self.describe(unit) + ("" if math.isfinite(self.high - self.low) else ", and finite")
+
 
 ANY = Interval()
 POSITIVE = Interval(0.0, open_low=True)
