@@ -260,3 +260,12 @@ def test_binding_a_choice_narrows_the_info():
     assert pc.models()["tr38901"].parameters["distance_m"].valid != (10, 5000)
     assert uma().info.parameters["distance_m"].valid == (10, 5000)
     assert uma().info.parameters["tx_height_m"].default == 25
+    rural = pc.model("tr38901", environment="rma")
+    reach = [rural.bind(los=los).info.parameters["distance_m"].valid[1] for los in (None, 1, 0)]
+    assert reach == [10e3, 10e3, 5e3]
+
+
+def test_info_tells_a_derived_default_from_none():
+    parameters = pc.models()["log_distance"].parameters
+    assert parameters["reference_loss_db"].derived
+    assert not parameters["exponent"].derived

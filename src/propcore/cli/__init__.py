@@ -1,5 +1,6 @@
 """The ``propcore`` command."""
 
+import io
 import os
 import sys
 import warnings
@@ -22,6 +23,8 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. Whatever goes wrong is one line on stderr."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every code page has λ.
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

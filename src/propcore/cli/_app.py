@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import propcore
+from propcore.cli import _config, _loss, _models, _new_plugin, _plugins
 
 # Without markup, "[coverage]" in a help text stays as written, and --help does not wait for rich.
 app = typer.Typer(
@@ -38,3 +39,15 @@ def _start(
     """Radio propagation loss, and Monte Carlo coverage studies."""
     # A bad PROPCORE_ISA should be reported as itself, not as a failure of every plugin.
     import propcore.native  # noqa: F401
+
+
+# These two take the options of any model, which are known only once it is named.
+_OPEN_ENDED = {"ignore_unknown_options": True}
+
+app.command("models")(_models.models)
+app.command("info")(_models.info)
+app.command("loss", context_settings=_OPEN_ENDED)(_loss.loss)
+app.command("compare", context_settings=_OPEN_ENDED)(_loss.compare)
+app.command("plugins")(_plugins.plugins)
+app.command("new-plugin")(_new_plugin.new_plugin)
+app.command("config")(_config.config)

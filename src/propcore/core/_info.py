@@ -15,8 +15,8 @@ class ParameterInfo(NamedTuple):
     """One parameter of a model.
 
     `valid` is the published range, or None. `default` is None if there is none, if it is derived
-    from other parameters, or if it depends on a choice that is not bound; `required` tells the
-    first case from the others. `used` is False for a parameter that the formulas ignore.
+    from other parameters (`derived`), or if it depends on a choice that is not bound. `required`
+    says that the loss needs a value. `used` is False for a parameter that the formulas ignore.
     """
 
     name: str
@@ -28,13 +28,15 @@ class ParameterInfo(NamedTuple):
     used: bool
     valid: Range | None
     choices: tuple[Any, ...]
+    derived: bool = False
 
 
 class ModelInfo(NamedTuple):
     """A model's parameters, ranges and origin.
 
     Ranges span all the `variants`, the sets of choices that exist. Bind one to see its own:
-    ``pc.model(name, **variant).info``. `limits` states the rules that involve several parameters.
+    ``pc.model(name, **variant).info``, and bind `los` to see those of one state. `limits` states
+    the rules that involve several parameters.
     """
 
     name: str
@@ -94,13 +96,15 @@ def _describe_part(part: Part) -> ModelInfo:
     scopes = [Scope(Builder(), definition, form, {}) for form in forms]
     used = {name for scope in scopes for name in scope.names(*_formulas(scope.form))}
     required = {name for scope in scopes for name in scope.missing(scope.form.loss_db)}
+    los = part.values.get("los")
+    state = bool(los) if isinstance(los, float) and los in (0, 1) else None
     return ModelInfo(
         definition.name,
         definition.module.partition(".")[0].removeprefix("propcore_"),
         definition.kind,
         definition.distance,
         {
-            name: _describe_parameter(parameter, forms, name in required, name in used)
+            name: _describe_parameter(parameter, forms, state, name in required, name in used)
             for name, parameter in definition.parameters.items()
         },
         tuple(chosen for chosen, _ in variants),
@@ -118,7 +122,7 @@ def _formulas(form: Form) -> list[Any]:
 
 
 def _describe_parameter(
-    parameter: Parameter, forms: Sequence[Form], required: bool, used: bool
+    parameter: Parameter, forms: Sequence[Form], los: bool | None, required: bool, used: bool
 ) -> ParameterInfo:
     name = parameter.name
     start = name, parameter.description, unit_of(name)
@@ -129,7 +133,7 @@ def _describe_parameter(
         return ParameterInfo(*start, kind, default, default is None, True, None, options)
     defaults = [form.defaults.get(name, parameter.default) for form in forms]
     plain = all(isinstance(d, int | float) and d == defaults[0] for d in defaults)
-    ranges = [form.valid_range(name) for form in forms]
+    ranges = [form.valid_range(name, los) for form in forms]
     published = any(name in {**form.valid, **form.valid_los, **form.valid_nlos} for form in forms)
     valid = (
         min((r[0] for r in ranges), default=-math.inf),
@@ -143,4 +147,5 @@ def _describe_parameter(
         used,
         valid if published and valid != (-math.inf, math.inf) else None,
         (),
+        any(default is not None and not isinstance(default, int | float) for default in defaults),
     )
