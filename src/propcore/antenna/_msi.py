@@ -41,7 +41,7 @@ class Pattern(NamedTuple):
 class _Cut(NamedTuple):
     title: str
     line: int
-    count: int | None
+    size: int | None
     points: list[tuple[int, float, float]]
 
 
@@ -119,12 +119,12 @@ def _points(cut: _Cut, path: Path) -> tuple[Floats, Floats]:
         written.add(angle)
         # A full circle may repeat its first point at the end.
         found.setdefault(round(angle % 360, 9), attenuation)
-    if not found or cut.count not in (None, len(found), len(cut.points)):
-        stated = "" if cut.count is None else f", but states {cut.count}"
+    if not found or cut.size not in (None, len(found), len(cut.points)):
+        stated = "" if cut.size is None else f", but states {cut.size}"
         raise InputError(f"{place} has {len(cut.points)} points{stated}")
     angles = np.array(sorted(found))
     gaps = np.diff(angles, append=angles[0] + 360)
-    if gaps.max() > (MAX_GAP_DEG if cut.count else min(MAX_GAP_DEG, 1.5 * np.median(gaps))):
+    if gaps.max() > (MAX_GAP_DEG if cut.size else min(MAX_GAP_DEG, 1.5 * np.median(gaps))):
         start = angles[gaps.argmax()]
         raise InputError(f"{place} has no point between {start:g} and {start + gaps.max():g} deg")
     return angles, np.array([found[angle] for angle in angles])

@@ -42,8 +42,8 @@ class Notation(NamedTuple):
 
     def degrees(self, text: str) -> float:
         """Return degrees north or east."""
-        if re.fullmatch(r"[+-]?[0-9.]+[eE][+-]?[0-9]+", text):
-            text = f"{float(text):.15f}" if text.count(".") <= 1 else text
+        if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]*)?[eE][+-]?[0-9]+°?", text):
+            text = f"{float(text.rstrip('°')):.15f}"
         match = _ANGLE.fullmatch(text)
         if not match:
             raise InputError("is not a coordinate such as 50.7354 or 50°44'07\"N")
@@ -58,8 +58,9 @@ class Notation(NamedTuple):
         numbers = [float(part) for part in parts if part]
         if self.packed and len(numbers) == 1:
             numbers = [numbers[0] // 10_000, numbers[0] // 100 % 100, numbers[0] % 100]
-        if any(number >= 60 for number in numbers[1:]) or any(n % 1 for n in numbers[:-1]):
-            raise InputError("is not whole degrees, then minutes and seconds below 60")
+        # Real lists hold seconds that were rounded up to 60.
+        if any(number > 60 for number in numbers[1:]) or any(n % 1 for n in numbers[:-1]):
+            raise InputError("is not whole degrees, then minutes and seconds up to 60")
         value = sum(number / 60**place for place, number in enumerate(numbers))
         if value > self.limit_deg:
             hint = '. For packed degrees, minutes and seconds, give the column the unit "(ddmmss)"'

@@ -26,7 +26,7 @@ def split_header(header: str) -> tuple[str, str]:
     """
     text = plain(header)
     words = _WORD.findall(_BRACKETS.sub(" ", text))
-    remarks = []
+    remarks: list[str] = []
     units: list[str] = []
     for inside in _BRACKETS.findall(text):
         for word in re.findall(r"°(?![CF])|[^\s,;_]+", inside):

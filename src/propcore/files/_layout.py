@@ -14,7 +14,7 @@ from propcore.files._headers import is_qualifier, split_header
 _DELIMITERS = "\t;,|"
 _ROWS_SEARCHED = 100
 _CHARACTERS_SEARCHED = 500_000
-_NUMERIC = re.compile(r"[+\-−]?[.,]?[0-9]|[NSEW] ?[0-9]+[°. ]")
+_NUMERIC = re.compile(r"'?[+\-−]?[.,]?[0-9]|[NSEW] ?[0-9]+[°. ]")
 
 Record = tuple[int, list[str]]
 
@@ -31,8 +31,7 @@ def records(text: str, delimiter: str, path: str, after_line: int = 0) -> Iterat
     """Yield the line number and the cells of each row that is neither blank nor a comment."""
     if '" ' in text:
         text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
-    lines = (match[0] for match in re.finditer(".*\n|.+", text))
-    lines = islice(lines, after_line, None)
+    lines = islice((match[0] for match in re.finditer(".*\n|.+", text)), after_line, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = after_line + 1
     try:
@@ -67,10 +66,7 @@ def find_layout(text: str, path: str, expected: Collection[str]) -> Layout:
             below = rows[index + 1 : index + 21]
             if below and _is_units(below[0][1]):
                 line, units = below.pop(0)
-                cells = [
-                    f"{cell} ({unit.strip('()[]')})" if unit.strip("-") else cell
-                    for cell, unit in zip(cells, units + [""] * len(cells), strict=False)
-                ]
+                cells = list(map(_with_unit, cells, units + [""] * len(cells)))
             fits = len(filled) > 1 and 2 * sum(len(r) == len(cells) for _, r in below) >= len(below)
             leads = bool(below) and any(_NUMERIC.match(cell) for cell in below[0][1])
             rank = (known, fits and bool(below), len(filled), leads, -index, -preference)
@@ -85,5 +81,10 @@ def find_layout(text: str, path: str, expected: Collection[str]) -> Layout:
 
 
 def _is_units(cells: list[str]) -> bool:
-    words = [cell.strip("()[]") for cell in cells if cell.strip("-")]
-    return bool(words) and all(map(is_qualifier, words))
+    words = (cell.strip("()[]-") for cell in cells)
+    return all(is_qualifier(word) for word in words if word)
+
+
+def _with_unit(header: str, unit: str) -> str:
+    unit = unit.strip("()[]-")
+    return header if unit.lower() in ("", split_header(header)[1].lower()) else f"{header} ({unit})"

@@ -60,6 +60,9 @@ class Table:
     def column(self, header: str) -> Column:
         """Return a column by its header, in any case. "Power (W)" gives "Power" a unit."""
         key, unit = split_header(header)
+        stem, _, added = header.removesuffix(")").rpartition(" (")
+        if stem and stem in self.headers and header not in self.headers:
+            return self.column(stem)._replace(unit=added)
         found = (
             [column for column in self.columns if column.header == header]
             or [c for c in self.columns if (c.key, c.unit.lower()) == (key, unit.lower())]

@@ -59,7 +59,7 @@ def _polygons(item: Any, place: str) -> Iterator[list[Floats]]:
             if _list(rings, "rings", where):
                 yield [_ring(ring, f"{where}, ring {i}") for i, ring in enumerate(rings, 1)]
     elif kind not in ("Point", "MultiPoint"):
-        raise InputError(f"{place} is a {kind}, but an area needs a Polygon or MultiPolygon")
+        raise InputError(f"{place} has the type {kind!r}, not 'Polygon' or 'MultiPolygon'")
 
 
 def _list(value: Any, what: str, place: str) -> list[Any]:

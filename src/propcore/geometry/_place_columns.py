@@ -6,21 +6,23 @@ from collections.abc import Mapping
 from propcore._errors import InputError, suggestion
 from propcore.files._table import Column, Table
 
-_OWNER = "(?:site|sector|cell|tx|transmit|transmitter|bs|gateway|gw|antenna|ant|rx|user|gps)*"
+_OWNER = "(?:site|sector|cell|tx|transmit|transmitter|bs|bts|gateway|gw|antenna|ant|rx|user)*"
 _TILT = "(?:down)?tilt"
+_MECHANICAL = "(?:m|mec|mech|mechanical)"
+_ELECTRICAL = "(?:e|el|ele|elec|electrical)"
 
 # Headers that are certain, as keys: lower case, with no separator and no unit.
 _SPELLINGS = {
-    "names": "(?:site|sector|cell|station|gateway|point|user)?(?:name|id|label)?",
-    "latitude_deg": f"{_OWNER}(?:lat|latitude|latitud|breite|breitengrad)",
-    "longitude_deg": f"{_OWNER}(?:lon|long|lng|longitude|longitud|länge|längengrad)",
+    "names": "(?:site|sector|cell|station|bs|bts|tx|gateway|gw|point|user)?(?:name|id|label)?",
+    "latitude_deg": f"{_OWNER}(?:gps)?(?:lat|latitude|latitud|breite|breitengrad)",
+    "longitude_deg": f"{_OWNER}(?:gps)?(?:lon|long|lng|longitude|longitud|länge|längengrad)",
     "x_m": f"{_OWNER}(?:x|east|easting|xcoord|xcoordinate|posx|xpos)",
     "y_m": f"{_OWNER}(?:y|north|northing|ycoord|ycoordinate|posy|ypos)",
     "height_m": f"{_OWNER}(?:(?:height|hgt)m?(?:agl|aboveground(?:level)?)?|agl(?:height)?|rcagl)",
     "azimuth_deg": f"{_OWNER}(?:az|azi|azimuth|azimut|bearing)",
     "power_dbm": f"(?!rx|user){_OWNER}(?:output)?(?:power|pwr|ptx)",
-    "downtilt_deg": f"{_OWNER}(?:downtilt|(?:m|mech|mechanical){_TILT}|{_TILT}mech(?:anical)?|mdt)",
-    "electrical_tilt_deg": f"{_OWNER}(?:(?:e|el|elec|electrical){_TILT}|{_TILT}elec(?:trical)?|edt)",
+    "downtilt_deg": f"{_OWNER}(?:downtilt|{_MECHANICAL}{_TILT}|{_TILT}{_MECHANICAL}|mdt)",
+    "electrical_tilt_deg": f"{_OWNER}(?:{_ELECTRICAL}{_TILT}|{_TILT}{_ELECTRICAL}|edt)",
     "cable_loss_db": f"{_OWNER}(?:cable|feeder|feedline|line)loss(?:es)?",
     "antennas": "antennas?|(?:antenna|ant)?pattern(?:file)?|antennafile",
 }
@@ -31,7 +33,7 @@ _PAIRS = (("latitude_deg", "longitude_deg"), ("x_m", "y_m"))
 _DOUBTS = (
     (
         "height_m",
-        "^alt$|altitu|^(?:site|ground|terrain|antenna)?elev|ms?sl|amsl|asl$|sealevel|haat|^z$",
+        "^alt$|altitu|^(?:site|ground|terrain|antenna)?elev|msl|asl$|sealevel|haat|^z$",
         "may be measured from sea level or distant terrain, but heights are above the ground",
     ),
     ("height_m", "height|hgt|agl$|höhe|hoehe|altura|hauteur|^h[tb]?$", "may be the height"),
@@ -51,7 +53,7 @@ _DOUBTS = (
     ("cable_loss_db", "(?:cable|feeder).*(?:loss|att)|^loss(?:es)?$", "may be the cable loss"),
 )
 
-POSITION_KEYS = {"lat", "latitude", "lon", "long", "lng", "longitude", "x", "y"}
+POSITION_KEYS = {"lat", "latitude", "lon", "long", "lng", "longitude", "x", "y", "east", "north"}
 
 
 def choose_columns(table: Table, given: Mapping[str, str]) -> dict[str, Column]:
@@ -124,6 +126,8 @@ def _check_doubts(table: Table, chosen: Mapping[str, Column], settled: set[str])
         if doubt is None:
             continue
         field, _, reason = doubt
+        if field == "downtilt_deg" and field in chosen:
+            field, reason = "electrical_tilt_deg", "may be the electrical tilt"
         if field not in settled and not (field in chosen and any(chosen[field].cells)):
             raise InputError(
                 f"{table.path}: the column {column.header!r} {reason}. To use it as it stands, set "

@@ -1,7 +1,7 @@
 """Lists of sites and of user points."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from propcore.geometry._place_columns import (
     unused,
 )
 
-# What a field can be. Marks for "unknown", such as -999 and 9999, fall outside.
+# What a field can be. A mark for "unknown", such as -999, falls outside.
 _RANGES = {
     "height_m": (0, np.inf),
     "azimuth_deg": (-360, 360),
@@ -28,6 +28,8 @@ _RANGES = {
     "electrical_tilt_deg": (-90, 90),
     "cable_loss_db": (0, 100),
 }
+# A header such as "x (m east)" only repeats what the field means.
+_DIRECTIONS = {"x_m": "east", "y_m": "north", "azimuth_deg": "north"}
 
 
 class Places(NamedTuple):
@@ -68,6 +70,10 @@ def read_places(
     expected = POSITION_KEYS | {split_header(header)[0] for header in given.values() if header}
     table = read_table(path, expected=expected, encoding=encoding, decimal=decimal)
     chosen = choose_columns(table, given)
+    _refuse_remarks(table)
+    for field in chosen.keys() & _DIRECTIONS:
+        words = [word for word in chosen[field].unit.split() if word.lower() != _DIRECTIONS[field]]
+        chosen[field] = chosen[field]._replace(unit=" ".join(words))
     position = {
         field: _position(table, chosen[field], field) if field in chosen else None
         for field in ("latitude_deg", "longitude_deg", "x_m", "y_m")
@@ -83,9 +89,18 @@ def read_places(
         for field in ("names", "antennas")
     )
     ignored = [column.header for column in unused(table, chosen) if column.header]
-    return Places(
-        table.rows, names, **position, **numbers, antennas=antennas, ignored_columns=ignored
-    )
+    arrays: dict[str, Any] = {**position, **numbers}
+    return Places(table.rows, names, **arrays, antennas=antennas, ignored_columns=ignored)
+
+
+def _refuse_remarks(table: Table) -> None:
+    """Refuse rows that read as places but were probably not meant as any."""
+    first = table.columns[0]
+    marked = [index for index, cell in enumerate(first.cells) if cell.startswith("#")]
+    if 0 < len(marked) < len(table):
+        raise table.error(first, marked[0], "may be commented out. Delete the row, or the #")
+    if first.cells[-1].lower().rstrip(":") in ("total", "grand total", "sum", "average", "mean"):
+        raise table.error(first, len(table) - 1, "looks like a summary. Delete or rename the row")
 
 
 def _position(table: Table, column: Column, field: str) -> Floats:

@@ -38,7 +38,8 @@ class _Edges:
         self.rounding = 16 * np.spacing(abs(start[:, 0]).max())
 
     def x_at(self, edges: Indices, y: float | Floats) -> Floats:
-        return self.x[edges] + self.run[edges] * ((y - self.bottom[edges]) / self.rise[edges])
+        share = (y - self.bottom[edges]) / self.rise[edges]
+        return np.asarray(self.x[edges] + self.run[edges] * share)
 
     def slabs(self) -> Iterator[tuple[float, float, Indices]]:
         """Yield, upwards, the bottom and top of each slab and its edges from left to right."""
@@ -79,7 +80,7 @@ class _Edges:
         step[self.ring[edges].argsort(kind="stable")[1::2]] *= -1
         by_polygon = self.polygon[edges].argsort(kind="stable")
         step[by_polygon] = _changes(step[by_polygon].cumsum() == 1)
-        return edges[_changes(step.cumsum() > 0) != 0]
+        return edges.compress(_changes(step.cumsum() > 0) != 0)
 
 
 def _changes(inside: NDArray[np.bool_]) -> Indices:
