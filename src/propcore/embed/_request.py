@@ -1,0 +1,66 @@
+"""Turn the strings of ``propcore_open`` into an evaluator."""
+
+import functools
+import json
+import operator
+from typing import Any, NoReturn
+
+from propcore._errors import InputError
+from propcore.core import Model
+from propcore.embed._evaluator import Evaluator
+from propcore.registry._loader import REGISTRY
+
+
+def open_evaluator(
+    name: bytes, parameters_json: bytes | None, quantity: bytes | None, inputs: list[bytes] | None
+) -> Evaluator:
+    """Return the evaluator that a C caller asks for. No `inputs` stands for the distance."""
+    names = _text(name, "the name").split("+")
+    parts: list[Model] = [REGISTRY.get("model", part.strip(), quiet=True) for part in names]
+    parameters = _read_json(_text(parameters_json or b"", "parameters_json"))
+    if isinstance(parameters, dict):
+        model = functools.reduce(operator.add, parts).bind(**parameters)
+    elif isinstance(parameters, list) and [type(own) for own in parameters] == [dict] * len(parts):
+        bound = (part.bind(**own) for part, own in zip(parts, parameters, strict=True))
+        model = functools.reduce(operator.add, bound)
+    else:
+        raise InputError(
+            'parameters_json must be an object such as {"frequency_hz": 900e6}, '
+            f"or a list with one object for each model in the name, which has {len(parts)}"
+        )
+    evaluator = Evaluator(
+        model,
+        ["distance_m"] if inputs is None else [_text(item, "an input") for item in inputs],
+        quantity="loss_db" if quantity is None else _text(quantity, "the quantity"),
+    )
+    evaluator._set_warnings("\n".join(REGISTRY.failures()))
+    return evaluator
+
+
+def _text(raw: bytes, what: str) -> str:
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{what} is not UTF-8 at byte {error.start}") from None
+
+
+def _read_json(text: str) -> Any:
+    try:
+        return json.loads(
+            text if text.strip() else "{}", object_pairs_hook=_unique, parse_constant=_refuse
+        )
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"parameters_json is not valid JSON: {error}") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{key!r} is given twice")
+        found[key] = value
+    return found
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is not a number")
