@@ -2,7 +2,15 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {"_hata": ["okumura_hata", "cost231_hata"]}
+_MODELS: dict[str, list[str]] = {
+    "_flat_ground": ["young", "egli", "egli_delisle", "lee"],
+    "_okumura": ["okumura"],
+    "_hata": ["okumura_hata", "ccir", "cost231_hata", "ericsson9999"],
+    "_extended_hata": ["p529", "extended_hata"],
+    "_fixed_access": ["ecc33", "erceg"],
+    "_rooftop": ["ikegami", "walfisch_bertoni", "walfisch_ikegami"],
+    "_har_xia_bertoni": ["har_xia_bertoni"],
+}
 
 
 @pc.hookimpl

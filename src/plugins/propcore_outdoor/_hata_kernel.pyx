@@ -1,15 +1,13 @@
-"""Hata's formulas and their COST 231 extension."""
+"""Hata's formulas, and those that refit or correct them."""
 
 from propcore.native.maths cimport log10, square
 
-
-cdef inline double medium_city_height_gain_db(double log_f_mhz, double hm_m) noexcept nogil:
-    return (1.1 * log_f_mhz - 0.7) * hm_m - (1.56 * log_f_mhz - 0.8)
+from propcore_outdoor._hata_terms cimport medium_city_height_gain_db, slope_db
 
 
 cdef inline double mast_and_distance_db(double distance_m, double hb_m) noexcept nogil:
     cdef double log_hb = log10(hb_m)
-    return (44.9 - 6.55 * log_hb) * log10(distance_m * 1e-3) - 13.82 * log_hb
+    return slope_db(log_hb) * log10(distance_m * 1e-3) - 13.82 * log_hb
 
 
 # propcore: kernel
@@ -35,3 +33,28 @@ cdef inline double hata_large_city(
     return (
         69.55 + 26.16 * log10(frequency_hz * 1e-6) - height_gain_db
     ) + mast_and_distance_db(distance_m, tx_height_m)
+
+
+# propcore: kernel
+cdef inline double area_gain_db(
+    double frequency_hz, const double k0, const double k1, const double k2
+) noexcept nogil:
+    cdef double log_f = log10(frequency_hz * 1e-6)
+    return k0 + log_f * (k1 + log_f * k2)
+
+
+# propcore: kernel
+cdef inline double ccir_gain_db(double building_cover_percent) noexcept nogil:
+    return 30.0 - 25.0 * log10(building_cover_percent)
+
+
+# propcore: kernel
+cdef inline double ericsson9999(
+    double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
+    double a0, double a1, double a2, double a3
+) noexcept nogil:
+    cdef double log_f = log10(frequency_hz * 1e-6)
+    cdef double log_hb = log10(tx_height_m)
+    return (
+        a0 + a2 * log_hb - 3.2 * square(log10(11.75 * rx_height_m)) + log_f * (44.49 - 4.78 * log_f)
+    ) + (a1 + a3 * log_hb) * log10(distance_m * 1e-3)

@@ -1,4 +1,4 @@
-"""Hata's formulas and their COST 231 extension, as published: MHz, km and m."""
+"""Hata's formulas, and those that refit or correct them, as published: MHz, km and m."""
 
 from math import log10
 
@@ -43,3 +43,30 @@ def cost231_hata(
     return (
         46.3 + 33.9 * log10(f) - 13.82 * log10(hb) - a + (44.9 - 6.55 * log10(hb)) * log10(d) + cm
     )
+
+
+def ccir(
+    distance_m: float,
+    frequency_hz: float,
+    tx_height_m: float,
+    rx_height_m: float,
+    building_cover_percent: float,
+) -> float:
+    b = 30 - 25 * log10(building_cover_percent)
+    return okumura_hata(distance_m, frequency_hz, tx_height_m, rx_height_m, "medium_city") - b
+
+
+def ericsson9999(
+    distance_m: float,
+    frequency_hz: float,
+    tx_height_m: float,
+    rx_height_m: float,
+    a0: float,
+    a1: float,
+    a2: float,
+    a3: float,
+) -> float:
+    d, f, hb, hm = distance_m / 1000, frequency_hz / 1e6, tx_height_m, rx_height_m
+    g = 44.49 * log10(f) - 4.78 * log10(f) ** 2
+    fitted = a0 + a1 * log10(d) + a2 * log10(hb) + a3 * log10(hb) * log10(d)
+    return fitted - 3.2 * log10(11.75 * hm) ** 2 + g
