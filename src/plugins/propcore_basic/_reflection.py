@@ -138,7 +138,7 @@ def two_ray_crossover() -> kit.Form:
     parameters=_GROUND_PARAMETERS,
     source="Textbook form, with Fresnel's reflection coefficient Γ",
     formula="L = −20 log(λ / 4π · |1 / r1 + Γ exp(−j 2π (r2 − r1) / λ) / r2|)",
-    checked_against="LLAMAComm, for phase differences below 90°",
+    checked_against="LLAMAComm for phase differences below 90°; Sionna RT 2.2 for any",
     unconfirmed=_GROUNDS_UNCONFIRMED,
 )
 def two_ray(polarization: str, ground: str) -> kit.Form:
