@@ -4,7 +4,11 @@ import propcore as pc
 
 _MODELS: dict[str, list[str]] = {
     "_tr38901": ["tr38901"],
-    "_o2i": ["tr38901_o2i"],
+    "_o2i": ["tr38901_o2i", "mmmagic_o2i"],
+    "_winner": ["winner2", "m2135"],
+    "_m1225": ["m1225"],
+    "_mmmagic": ["mmmagic"],
+    "_p1411": ["p1411_site_general", "p1411_street_level"],
 }
 
 

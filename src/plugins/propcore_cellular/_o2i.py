@@ -4,6 +4,7 @@ import propcore as pc
 from propcore import kit
 from propcore_cellular import _o2i_kernel as kernel
 from propcore_cellular import _o2i_reference as reference
+from propcore_cellular._mmmagic import BAND as MMMAGIC_BAND
 
 # A material loses so many dB, and so many more for each GHz.
 _GLASS, _CONCRETE, _PLYWOOD = (2, 0.2), (5, 4), (1.03, 0.17)
@@ -13,6 +14,17 @@ _BAND = {"frequency_hz": (0.5e9, 100e9)}
 _INDOOR_DISTANCE = kit.Number(
     "indoor_distance_m", "Ground distance from the outer wall", None, kit.NON_NEGATIVE, (0, 25)
 )
+_MAX_INDOOR_DISTANCE = kit.Number(
+    "max_indoor_distance_m",
+    "End of the range from which a study draws the indoor distance; 10 m in rural areas",
+    25.0,
+    kit.POSITIVE,
+    (10, 25),
+)
+
+
+def _uniform(low: float, high: float) -> kit.Draw:
+    return kit.Draw(kit.add(left=kit.multiply(left="uniform", right=high - low), right=low))
 
 
 def _wall_db(building: str, edition: int) -> kit.Term:
@@ -37,13 +49,7 @@ def _wall_db(building: str, edition: int) -> kit.Term:
             ["low_loss", "high_loss", "low_loss_a", "legacy", *_CAR_DB],
         ),
         kit.Choice("edition", "The 3GPP release", [16, 19], 19),
-        kit.Number(
-            "max_indoor_distance_m",
-            "End of the range from which a study draws the indoor distance; 10 m in RMa",
-            25.0,
-            kit.POSITIVE,
-            (10, 25),
-        ),
+        _MAX_INDOOR_DISTANCE,
     ],
     source="3GPP TR 38.901, clause 7.4.3",
     edition="V19 and V16.1, which differ in coated glass; low_loss_a is new in V19",
@@ -80,5 +86,48 @@ def tr38901_o2i(building: str, edition: int) -> kit.Form:
         _BAND,
         sigma_db=6.5 if building == "high_loss" else 4.4,
         drawn={"indoor_distance_m": kit.Draw(kernel.smaller_of_two_m)},
+        details={"wall_db": wall_db},
+    )
+
+
+@kit.declare(
+    kind="excess",
+    reference=reference.mmmagic_o2i,
+    reference_sigma_db=reference.mmmagic_sigma_db,
+    parameters=[
+        _INDOOR_DISTANCE,
+        kit.Choice("building", "The outer wall", ["low_loss", "high_loss"]),
+        kit.Number(
+            "elevation_deg", "Elevation of the path", None, kit.Interval(-90, 90), (-30, 30)
+        ),
+        kit.Number("room_depth_m", "Depth of the first room", 3.0, kit.NON_NEGATIVE, (2, 4)),
+        kit.Number(
+            "indoor_db_per_m", "Attenuation past the first room", 1.0, kit.NON_NEGATIVE, (0.5, 1.5)
+        ),
+        _MAX_INDOOR_DISTANCE,
+    ],
+    source="mmMAGIC deliverable D2.2, section 4.3",
+    edition="2017",
+    formula="L = L_wall + 20 |θ|/90 + α max(0, d_in − d_room)",
+    checked_against="No outside values; its walls are those of tr38901_o2i, edition 16",
+    unconfirmed="QuaDRiGa is the one source",
+)
+def mmmagic_o2i(building: str) -> kit.Form:
+    """The mmMAGIC loss into a building, for 6 to 100 GHz.
+
+    The room depth and the attenuation are uniform on 2 to 4 m and 0.5 to 1.5 dB/m. A call takes
+    their means unless told otherwise. A study draws them for each user, and the indoor distance
+    as in `tr38901_o2i`.
+    """
+    wall_db = _wall_db(building, edition=16)
+    return kit.Form(
+        kernel.mmmagic_entry_db(wall_db=wall_db),
+        MMMAGIC_BAND,
+        sigma_db=kernel.mmmagic_sigma_db,
+        drawn={
+            "indoor_distance_m": kit.Draw(kernel.smaller_of_two_m),
+            "room_depth_m": _uniform(2, 4),
+            "indoor_db_per_m": _uniform(0.5, 1.5),
+        },
         details={"wall_db": wall_db},
     )

@@ -61,32 +61,48 @@ cdef inline double rural_breakpoint_m(
     return rx_height_m * tx_height_m * frequency_hz * (2.0 * PI / 3e8)
 
 
+# propcore: kernel
+cdef inline void rural_lines(
+    double rx_height_m, double tx_height_m, double frequency_hz, double street_width_m,
+    double building_height_m, double *near_db, double *near_slope, double *near_db_per_m,
+    double *nlos_db, double *nlos_slope
+) noexcept nogil:
+    # The laws as a loss at 1 m and a slope in log distance. M.2135 has the same ones.
+    cdef double log_f = log10(frequency_hz * 1e-9)
+    cdef double log_h = log10(building_height_m)
+    cdef double log_hb = log10(tx_height_m)
+    cdef double roofs = power(building_height_m, 1.72)
+    cdef double slope = 43.42 - 3.1 * log_hb
+    near_db[0] = 20.0 * (log10(40.0 * PI / 3.0) + log_f) - minimum(0.044 * roofs, 14.77)
+    near_slope[0] = 20.0 + minimum(0.03 * roofs, 10.0)
+    near_db_per_m[0] = 0.002 * log_h
+    nlos_slope[0] = slope
+    nlos_db[0] = (
+        161.04 - 7.1 * log10(street_width_m) + 7.5 * log_h - 3.0 * slope
+        - (24.37 - 3.7 * square(building_height_m / tx_height_m)) * log_hb + 20.0 * log_f
+    ) - (3.2 * square(log10(11.75 * rx_height_m)) - 4.97)
+
+
 # propcore: kernel loops=distance_m+rx_height_m+breakpoint_m
 cdef inline void rural(
     double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
     double breakpoint_m, double street_width_m, double building_height_m,
     double *clear_db, double *blocked_db
 ) noexcept nogil:
+    cdef double near_db, near_slope, near_db_per_m, nlos_db, nlos_slope
+    rural_lines(
+        rx_height_m, tx_height_m, frequency_hz, street_width_m, building_height_m,
+        &near_db, &near_slope, &near_db_per_m, &nlos_db, &nlos_slope
+    )
     cdef double slant_m = hypot(distance_m, tx_height_m - rx_height_m)
     cdef double log_d = log10(slant_m)
     cdef double log_b = log10(breakpoint_m)
-    cdef double log_f = log10(frequency_hz * 1e-9)
-    cdef double log_h = log10(building_height_m)
-    cdef double log_hb = log10(tx_height_m)
-    cdef double roofs = power(building_height_m, 1.72)
     cdef double near_m = breakpoint_m if distance_m > breakpoint_m else slant_m
     cdef double log_near = log_b if distance_m > breakpoint_m else log_d
     clear_db[0] = (
-        (20.0 * (log10(40.0 * PI / 3.0) + log_f) - minimum(0.044 * roofs, 14.77))
-        + (20.0 + minimum(0.03 * roofs, 10.0)) * log_near
-        + (0.002 * log_h) * near_m
-        + 40.0 * (log_d - log_near)
+        near_db + near_slope * log_near + near_db_per_m * near_m + 40.0 * (log_d - log_near)
     )
-    blocked_db[0] = (43.42 - 3.1 * log_hb) * (log_d - 3.0) + (
-        161.04 - 7.1 * log10(street_width_m) + 7.5 * log_h
-        - (24.37 - 3.7 * square(building_height_m / tx_height_m)) * log_hb + 20.0 * log_f
-        - (3.2 * square(log10(11.75 * rx_height_m)) - 4.97)
-    )
+    blocked_db[0] = nlos_db + nlos_slope * log_d
 
 
 # propcore: kernel loops=clear_db+blocked_db
