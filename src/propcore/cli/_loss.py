@@ -15,8 +15,8 @@ _FORMATS = {".csv": Format.CSV, ".json": Format.JSON, ".txt": Format.TABLE}
 _TABLE_POINTS, _PLOT_POINTS = 20, 500
 
 _VALUES_HELP = """
-Any parameter is an option by its name (--environment urban, --frequency-hz 9e8, --los, --no-los) or
-a word such as environment=urban; 'propcore info MODEL' lists them. A number may be a list (1km,2km)
+Any parameter is an option by its name (--environment open, --frequency-hz 9e8, --los, --no-los) or
+a word such as environment=open; 'propcore info MODEL' lists them. A number may be a list (1km,2km)
 or a range (1km..20km). MODEL may be a sum (okumura_hata+p2109), and may carry parameters of its
 own (tr38901:environment=uma,los=false).
 """
@@ -39,7 +39,9 @@ def _command(*, compared: bool) -> Callable[..., None]:
     """Return either command; they differ only in how many models they take and name."""
 
     def command(
-        words: Annotated[list[str], typer.Argument(metavar="MODEL..." if compared else "MODEL")],
+        words: Annotated[
+            list[str], typer.Argument(metavar="MODEL", help="A name or a sum, then any parameters.")
+        ],
         frequency: option.Frequency = None,
         distance: option.Distance = None,
         tx_height: option.TxHeight = None,

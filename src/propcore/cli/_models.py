@@ -1,5 +1,6 @@
 """``propcore models`` and ``propcore info``."""
 
+import math
 import sys
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -10,6 +11,9 @@ import propcore as pc
 from propcore.cli import _options as option
 from propcore.cli._options import Format
 from propcore.cli._text import table
+
+_SPANS = ("min_frequency_hz", "max_frequency_hz", "min_distance_m", "max_distance_m")
+_FIELDS = ("model", "family", "kind", *_SPANS, "summary", "only_with")
 
 
 def models(
@@ -24,48 +28,69 @@ def models(
     \b
     propcore models --frequency 3.5GHz --distance 200m
     """
-    import json
-
-    from propcore.cli._sheet import range_text, subset_text, variants_of
-    from propcore.files import write_csv
+    from propcore.cli._sheet import subset_text, variants_of
 
     link = _read_link(option.link_settings(frequency, distance, tx_height, rx_height))
-    header = ["model", "family", "frequency", "distance", "valid_with" if link else "summary"]
-    rows = []
-    for name, about in sorted(pc.models().items(), key=lambda item: family_order(item[1])):
-        last = about.summary
-        if link:
-            variants = variants_of(pc.model(name))
-            valid = [variant for variant in variants if _holds(pc.model(name, **variant), link)]
-            if not valid:
-                continue
-            last = subset_text(valid, variants)
-        ranges = (range_text(about.parameters.get(key)) for key in ("frequency_hz", "distance_m"))
-        rows.append([name, about.family, *ranges, last])
-    if form is Format.JSON:
-        print(json.dumps([dict(zip(header, row, strict=True)) for row in rows], indent=2))
-    elif form is Format.CSV:
-        write_csv(sys.stdout, header, rows)
+    found = []
+    for about in sorted(pc.models().values(), key=family_order):
+        variants = variants_of(pc.model(about.name)) if link else []
+        valid = [v for v in variants if _holds(pc.model(about.name, **v), link)]
+        if valid or not link:
+            found.append((about, subset_text(valid, variants)))
+    if form is not Format.TABLE:
+        _write_records([_record(*each) for each in found], form)
+        return
+    print(table(["model", "family", "what it is"], [_row(*each) for each in found], prose=[2]))
+    if link:
+        print("Where a model publishes no range, it counts as valid.")
+    print("'propcore info MODEL' has each variant's ranges.")
+
+
+def _row(about: "pc.ModelInfo", only_with: str) -> list[str]:
+    from propcore.cli._sheet import spans_text
+
+    spans = spans_text(about)
+    text = about.summary + f" [{spans}]" * bool(spans) + f"\nOnly {only_with}" * bool(only_with)
+    return [about.name, about.family, text]
+
+
+def _record(about: "pc.ModelInfo", only_with: str) -> list[Any]:
+    ends = [
+        end if math.isfinite(end) else None
+        for name in ("frequency_hz", "distance_m")
+        for end in getattr(about.parameters.get(name), "valid", None) or (-math.inf, math.inf)
+    ]
+    return [about.name, about.family, about.kind, *ends, about.summary, only_with]
+
+
+def _write_records(records: list[list[Any]], form: Format) -> None:
+    import json
+
+    from propcore.files import write_csv
+
+    if form is Format.CSV:
+        write_csv(sys.stdout, _FIELDS, records)
     else:
-        print(table([title.replace("_", " ") for title in header], rows, prose=[4]), end="")
-        print("A blank range: the model publishes none." if rows else "No model is valid there.")
+        print(json.dumps([dict(zip(_FIELDS, record, strict=True)) for record in records], indent=2))
 
 
 def family_order(about: "pc.ModelInfo") -> tuple[bool, str, str]:
-    """Sort whole losses before excess ones, and then by family and name."""
+    """Sort by family and name, with the excess losses last."""
     return about.family == "excess", about.family, about.name
 
 
 def _read_link(settings: list[tuple[str, str | bool]]) -> dict[str, float]:
-    from propcore.core._parameters import LINK_PARAMETERS, unit_of
+    from propcore.core._parameters import LINK_PARAMETERS, LOWEST_RADIO_HZ, unit_of
     from propcore.files import parse_quantity
 
     link = {name: parse_quantity(str(text), name) for name, text in settings}
+    if len(link) < len(settings):
+        raise pc.InputError("an option is given twice; models takes one link")
     for parameter in LINK_PARAMETERS:
         name, possible = parameter.name, parameter.possible
         if name in link and link[name] < possible.closed()[0]:
             raise pc.InputError(f"{name} must be {possible.describe(unit_of(name))}")
-    if (frequency_hz := link.get("frequency_hz", 1e9)) < 8.3e3:
+    if (frequency_hz := link.get("frequency_hz", math.inf)) < LOWEST_RADIO_HZ:
         raise pc.InputError(f"{frequency_hz:g} Hz is below any radio band; add a unit, such as MHz")
     return link
 
@@ -84,7 +109,7 @@ def _holds(model: "pc.Model", link: Mapping[str, float]) -> bool:
     return bool(np.any(model.in_range(**values)))
 
 
-def info(name: Annotated[str, typer.Argument(metavar="MODEL")]) -> None:
+def info(name: Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a sum.")]) -> None:
     """Show a model's formula, parameters, ranges and origin.
 
     \b

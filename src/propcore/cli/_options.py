@@ -15,7 +15,8 @@ class Format(enum.StrEnum):
     JSON = "json"
 
 
-_Text = str | None
+# A list, so that an option given twice is refused and not half ignored.
+_Text = list[str] | None
 
 Frequency = Annotated[
     _Text, typer.Option("--frequency", metavar="VALUE", help="Such as 900MHz or 3.5GHz.")
@@ -74,4 +75,4 @@ def link_settings(
         "tx_height_m": tx_height,
         "rx_height_m": rx_height,
     }
-    return [(name, text) for name, text in given.items() if text is not None]
+    return [(name, text) for name, texts in given.items() for text in texts or ()]

@@ -1,7 +1,7 @@
 """The words that describe a model, for ``propcore info`` and the model reference alike."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import propcore as pc
@@ -11,8 +11,8 @@ from propcore.core._parameters import Interval, unit_of, with_unit
 Variant = Mapping[str, Any]
 
 PARAMETER_HEADER = ("parameter", "meaning", "default", "valid")
-DIFFERENCE_HEADER = ("what", "value", "with")
-_VARIES = "see below"
+DIFFERENCE_HEADER = ("what varies", "how", "with")
+_VARIES = "varies"
 
 
 class Sheet(NamedTuple):
@@ -46,6 +46,12 @@ def range_text(parameter: ParameterInfo | None) -> str:
         )
         return " to ".join(dict.fromkeys(ends))
     return Interval(low, high).describe(parameter.unit)
+
+
+def spans_text(info: pc.ModelInfo) -> str:
+    """Write the frequencies and distances that a model's variants span together."""
+    spans = (range_text(info.parameters.get(name)) for name in ("frequency_hz", "distance_m"))
+    return ", ".join(filter(None, spans))
 
 
 def variants_of(model: pc.Model) -> list[Variant]:
@@ -87,12 +93,12 @@ def subset_text(subset: Sequence[Variant], variants: Sequence[Variant]) -> str:
             wider = {name: values for name, values in rules.items() if name != key}
             if not any(all(v[name] in values for name, values in wider.items()) for v in rest):
                 rules = wider
-        return " and ".join(
-            f"{key} {', '.join(str(value).lower() for value in values)}"
+        return ", ".join(
+            f"{key}={' / '.join(str(value).lower() for value in values)}"
             for key, values in rules.items()
         )
 
-    return "; ".join(dict.fromkeys(map(box_text, boxes)))
+    return "; or ".join(dict.fromkeys(map(box_text, boxes)))
 
 
 def describe(model: pc.Model) -> Sheet:
@@ -104,47 +110,42 @@ def describe(model: pc.Model) -> Sheet:
     infos = [model.bind(**variant).info for variant in variants]
     differences = []
 
-    def common(what: str, read: Callable[[pc.ModelInfo], str]) -> str:
+    def common(what: str, texts: Sequence[str], verb: str = "") -> str:
         """Return what every variant says, or else add a row for each thing that some say."""
-        texts = [read(each) for each in infos]
         if len(set(texts)) == 1:
             return texts[0]
         for text in filter(None, dict.fromkeys(texts)):
             subset = [v for v, said in zip(variants, texts, strict=True) if said == text]
-            differences.append((what, text, subset_text(subset, variants)))
+            how = text if text in ("required", "optional") else verb + text
+            differences.append((what, how, subset_text(subset, variants)))
         return _VARIES
 
     def row(name: str) -> tuple[str, ...]:
-        parameter = info.parameters[name]
+        parameter, each = info.parameters[name], [other.parameters[name] for other in infos]
         meaning = parameter.description + ("" if parameter.used else " (no effect on the loss)")
-        default = common(f"default {name}", lambda each: _default_text(each.parameters[name]))
-        if parameter.kind == "number":
-            valid = common(f"valid {name}", lambda each: range_text(each.parameters[name]))
-        else:
-            valid = _options_text(parameter)
-        return name, meaning.strip(), default, valid
+        defaults = [_default_text(p) for p in each]
+        if "required" not in defaults and len(set(defaults) - {""}) == 1:
+            defaults = [max(defaults)]  # Variants that ignore it are no reason for more rows.
+        default = common(name, defaults, "default ")
+        if parameter.kind != "number":
+            return name, meaning.strip(), default, _options_text(parameter)
+        return name, meaning.strip(), default, common(name, list(map(range_text, each)), "valid ")
 
     parameters = [row(name) for name in info.parameters]
     limits = [
         text
         for text in info.limits
-        if common("limit", lambda each: text if text in each.limits else "") == text  # noqa: B023
+        if common("limit", [text * (text in other.limits) for other in infos]) == text
     ]
-    methods = common("also gives", _methods_text)
-    choices = [p for p in info.parameters.values() if p.kind == "choice"]
-    options = (
-        [model.parameters[p.name]] if p.name in model.parameters else p.choices for p in choices
-    )
-    names = [p.name for p in choices]
-    cells = [dict(zip(names, cell, strict=True)) for cell in itertools.product(*options)]
-    existing = [cell for cell in cells if any(cell.items() <= v.items() for v in info.variants)]
+    methods = common("also gives", [_methods_text(other) for other in infos])
     facts = {
         "Formula": info.formula,
         "Kind": _kind_text(info),
-        "Variants": subset_text(existing, cells),
+        "Exists for": _existing_text(model),
         "Limits": "; ".join(limits),
         "Also gives": methods,
-        "Source": info.source + (f" ({info.edition})" if info.edition not in info.source else ""),
+        "Source": info.source,
+        "Edition": "" if info.edition in info.source else info.edition,
         "Checked against": info.checked_against,
         "Unconfirmed": info.unconfirmed,
     }
@@ -156,6 +157,19 @@ def describe(model: pc.Model) -> Sheet:
         parameters,
         differences,
     )
+
+
+def _existing_text(model: pc.Model) -> str:
+    """Name the combinations of choices that exist, unless all do."""
+    info, bound = model.info, model.parameters
+    options = {
+        name: [bound[name]] if name in bound else parameter.choices
+        for name, parameter in info.parameters.items()
+        if parameter.kind == "choice"
+    }
+    cells = [dict(zip(options, cell, strict=True)) for cell in itertools.product(*options.values())]
+    existing = [cell for cell in cells if any(cell.items() <= v.items() for v in info.variants)]
+    return subset_text(existing, cells)
 
 
 def _default_text(parameter: ParameterInfo) -> str:

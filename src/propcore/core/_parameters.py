@@ -155,6 +155,9 @@ class Numbers(NamedTuple):
 
 Parameter: TypeAlias = Number | Choice | Numbers
 
+# No radio service is allocated a lower frequency, so a smaller number is MHz or GHz by mistake.
+LOWEST_RADIO_HZ = 8.3e3
+
 DISTANCE = Number("distance_m", "Distance between the antennas", None, POSITIVE, (10, 10e3))
 FREQUENCY = Number("frequency_hz", "Carrier frequency", None, POSITIVE, (400e6, 6e9))
 TX_HEIGHT = Number("tx_height_m", "Height of the base antenna", None, NON_NEGATIVE, (10, 50))

@@ -13,15 +13,13 @@ from numpy.typing import NDArray
 from propcore._errors import InputError, ValidityWarning
 from propcore.core._broadcast import common_shape
 from propcore.core._messages import frequency_hint
-from propcore.core._parameters import ANY, POSITIVE, Interval, unit_of
+from propcore.core._parameters import ANY, LOWEST_RADIO_HZ, POSITIVE, Interval, unit_of
 from propcore.core._values import as_numbers
 
 Values: TypeAlias = Any
 """Anything array-like to a caller; an array of doubles inside a formula."""
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
-# No radio service is allocated a lower frequency, so a smaller number is MHz or GHz by mistake.
-_LOWEST_RADIO_HZ = 8.3e3
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -62,9 +60,9 @@ def formula(
                 and not (value is None and signature.parameters[name].default is None)
             }
             shape = common_shape(arrays)
-            if "frequency_hz" in arrays and (arrays["frequency_hz"] < _LOWEST_RADIO_HZ).any():
+            if "frequency_hz" in arrays and (arrays["frequency_hz"] < LOWEST_RADIO_HZ).any():
                 lowest_hz = float(np.nanmin(arrays["frequency_hz"]))
-                hint = frequency_hint(lowest_hz, (_LOWEST_RADIO_HZ, math.inf))
+                hint = frequency_hint(lowest_hz, (LOWEST_RADIO_HZ, math.inf))
                 message = f"{caller}: frequency_hz={lowest_hz:g} is below any radio band{hint}"
                 warnings.warn(message, ValidityWarning, stacklevel=2)
             bound.arguments.update(arrays)

@@ -47,8 +47,11 @@ def curves_figure(
     _label_axis(axes, quantity, unit, logarithmic)
     axes.set_ylabel("Loss (dB)", color=INK)
     axes.margins(x=0.01)
-    figure.suptitle(_wrapped(title, 70), x=0.01, ha="left", color=INK, weight="bold")
-    axes.set_title(_wrapped(subtitle, 100), loc="left", color=MUTED, fontsize=9.5)
+    subtitle = _wrapped(subtitle, 100)
+    above: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+    axes.annotate(subtitle, (0, 1), (0, 7), color=MUTED, fontsize=9.5, **above)
+    gap = 11 + 13 * len(subtitle.splitlines())
+    axes.set_title(_wrapped(title, 65), loc="left", color=INK, weight="bold", pad=gap)
     if labels := axes.get_legend_handles_labels()[1]:
         columns = max(1, min(len(labels), 4, 100 // (max(map(len, labels)) + 8)))
         figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
