@@ -161,6 +161,16 @@ def test_range_m_gives_the_greatest_distance_and_the_near_side_of_a_jump():
     np.testing.assert_allclose(uneven.range_m(loss_db=[35, 70]), [10**2.5, 5000], rtol=1e-11)
 
 
+@pytest.mark.parametrize("heights_m", [40.0, np.array([[25.0], [40.0]])], ids=["one", "several"])
+def test_range_m_finds_the_last_lobe_of_a_rippling_loss(heights_m):
+    link = {"frequency_hz": 6e9, "tx_height_m": heights_m, "rx_height_m": 3}
+    model = pc.model("two_ray", polarization="horizontal", **link)
+    dense_m, targets_db = np.geomspace(10, 1e5, 400_000), np.linspace(90, 125, 36)
+    curves_db = model.loss_db(dense_m)
+    expected = [np.where(curves_db <= db, dense_m, 0).max(axis=-1) for db in targets_db]
+    np.testing.assert_allclose(model.range_m(loss_db=targets_db), np.transpose(expected), rtol=1e-4)
+
+
 def test_range_m_follows_the_policy():
     with pytest.warns(pc.ValidityWarning, match="distance_m"):
         assert_same_db(hata_db(hata().range_m(loss_db=100)), 100)

@@ -12,8 +12,10 @@ from propcore.core._broadcast import Policy
 from propcore.core._builder import Plan
 from propcore.core._values import Value
 
-# 1 mm to 10^15 m. A lobe of an oscillating model that is narrower than a step can be missed.
-_LOG_GRID = np.linspace(-3, 15, 18 * 32 + 1)
+# 1 mm to 10^15 m. Where the loss ripples, the fine grid finds lobes down to 0.1 % of the distance.
+_COARSE_GRID, _FINE_GRID = (np.linspace(-3, 15, 18 * steps + 1) for steps in (32, 2304))
+# The coarse grid may see a ripple only some steps before the answer.
+_RIPPLE_STEPS = 16
 _GRID_POINTS_AT_ONCE = 1 << 20
 _LOG_TOLERANCE = 2e-14
 _MISSING = 4  # The engine's flag for NaN in an input.
@@ -29,12 +31,8 @@ def invert(
         for key, value in values.items()
     }
     targets = np.broadcast_to(np.asarray(target, np.float64), shape).reshape(-1)
-    distance_m = np.full(targets.shape, np.nan)
-    varied = any(not isinstance(value, float) for value in flat.values())
-    rows = _GRID_POINTS_AT_ONCE // (len(_LOG_GRID) if varied else 1)
-    for start in range(0, len(targets), rows):
-        span = slice(start, start + rows)
-        distance_m[span] = _solve(plan, _take(flat, span), targets[span], varied)
+    distance_m, rippled = _search(plan, flat, targets, _COARSE_GRID)
+    distance_m[rippled] = _search(plan, _take(flat, rippled), targets[rippled], _FINE_GRID)[0]
     _settle_on_edges(plan, distance_m)
 
     result = distance_m.reshape(shape) if shape else float(distance_m[0])
@@ -72,21 +70,38 @@ def _loss_db(plan: Plan, values: Mapping[str, Value], log_m: NDArray[Any]) -> ND
     return _broadcast.run(plan, values, _broadcast.common_shape(values)).outputs[0]
 
 
+def _search(
+    plan: Plan, values: Mapping[str, Value], targets: NDArray[Any], grid: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return each distance, and whether the loss ever falls near it or beyond it."""
+    distance_m, rippled = np.full(targets.shape, np.nan), np.zeros(targets.shape, bool)
+    varied = any(not isinstance(value, float) for value in values.values())
+    rows = _GRID_POINTS_AT_ONCE // (len(grid) if varied else 1)
+    for start in range(0, len(targets), rows):
+        span = slice(start, start + rows)
+        found = _solve(plan, _take(values, span), targets[span], grid, varied)
+        distance_m[span], rippled[span] = found
+    return distance_m, rippled
+
+
 def _solve(
-    plan: Plan, values: Mapping[str, Value], targets: NDArray[Any], varied: bool
-) -> NDArray[Any]:
-    curves = _loss_db(plan, _take(values, np.s_[:, None]), _LOG_GRID[None, :])
+    plan: Plan, values: Mapping[str, Value], targets: NDArray[Any], grid: NDArray[Any], varied: bool
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    curves = _loss_db(plan, _take(values, np.s_[:, None]), grid[None, :])
     # Far outside its range a fit may turn down again; the answer is on the way up to its peak.
     peaks = np.where(np.isnan(curves), -np.inf, curves).argmax(axis=1)
-    usable = (np.arange(len(_LOG_GRID)) <= peaks[:, None]) & ~np.isnan(curves)
+    usable = (np.arange(len(grid)) <= peaks[:, None]) & ~np.isnan(curves)
     floors = np.minimum.accumulate(np.where(usable, curves, np.inf)[:, ::-1], axis=1)[:, ::-1]
     if varied:
         last, row = (floors <= targets[:, None]).sum(axis=1) - 1, np.arange(len(targets))
     else:
         last, row = np.searchsorted(floors[0], targets, "right") - 1, np.zeros(len(targets), int)
+    falls = usable[:, 1:] & (curves[:, 1:] < curves[:, :-1] - 1e-9)
+    last_fall = np.where(falls.any(axis=1), len(grid) - falls[:, ::-1].argmax(axis=1), -np.inf)
+    rippled = last_fall[row] > last - _RIPPLE_STEPS
     (active,) = np.nonzero((last >= 0) & (last < peaks[row]))
     last, row = last[active], row[active]
-    near, far = _LOG_GRID[last], _LOG_GRID[last + 1]
+    near, far = grid[last], grid[last + 1]
     below, above = curves[row, last] - targets[active], curves[row, last + 1] - targets[active]
 
     distance_m = np.full(targets.shape, np.nan)
@@ -104,4 +119,4 @@ def _solve(
         done = met | (far - near < _LOG_TOLERANCE)
         distance_m[active[done]] = 10.0 ** np.where(met, middle, near)[done]
         active, near, far, below, above = (x[~done] for x in (active, near, far, below, above))
-    return distance_m
+    return distance_m, rippled
