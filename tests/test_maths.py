@@ -121,6 +121,7 @@ BOUNDS = {
         8e-6,
         0,
     ),
+    "normal_cdff": (lambda z: special.ndtr(z.astype(float)), [single(even(-9, 9))], 1e-9, 1e-5),
     "cos_phasef": (lambda w: np.cos(w * np.pi / 2**31), [np.floor(even(0, 2**32 - 1))], 3e-6, 0),
     "uniform": (lambda w: (w + 0.5) / 2**32, [np.floor(even(0, 2**32 - 1))], 0, 0),
     "uniformf": (lambda w: (w + 0.5) / 2**32, [np.floor(decades(1, 2**32 - 1))], 0, 2e-7),

@@ -55,7 +55,8 @@ def main() -> None:
     polynomial("atan2f", lambda z: mp.degrees(mp.atan(root(z))) / root(z), 1e-20, 1, 8)
     polynomial("sinf", lambda z: mp.sin(mp.pi * root(z)) / root(z), 1e-20, 0.25, 5)
     polynomial("cosf", lambda z: mp.cos(2 * mp.pi * root(z)), 0, 0.25, 6)
-    rational("normal_quantilef", quantile_ratio, 4.7, 6)
+    polynomial("normal_cdff", lambda t: mp.log(mp.ncdf(-t)) / ln2, 0, 6, 10)
+    rational("normal_tailf", quantile_ratio, 4.7, 6)
 
 
 if __name__ == "__main__":

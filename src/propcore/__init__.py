@@ -20,14 +20,18 @@ if TYPE_CHECKING:
     from propcore.antenna import Antenna
     from propcore.core import Model, ModelInfo, define
     from propcore.registry import hookimpl, model, models, register
+    from propcore.study import CoverageMap, Study, StudyResult
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that one link's loss does not wait for the study engine.
 _HOMES = {
     "Antenna": "antenna",
+    "CoverageMap": "study",
     "Model": "core",
     "ModelInfo": "core",
+    "Study": "study",
+    "StudyResult": "study",
     "define": "core",
     "hookimpl": "registry",
     "model": "registry",
@@ -37,12 +41,15 @@ _HOMES = {
 
 __all__ = [
     "Antenna",
+    "CoverageMap",
     "InputError",
     "MissingExtraError",
     "Model",
     "ModelInfo",
     "PluginError",
     "PluginWarning",
+    "Study",
+    "StudyResult",
     "ValidityWarning",
     "define",
     "hookimpl",

@@ -114,6 +114,11 @@ cdef inline double normal_tailf(double x) noexcept nogil:
 
 
 # propcore: kernel
+cdef inline double normal_cdff(double x) noexcept nogil:
+    return maths32.normal_cdff(<float>x)
+
+
+# propcore: kernel
 cdef inline double atan2_degf(double x, double y) noexcept nogil:
     return maths32.atan2_degf(<float>x, <float>y)
 

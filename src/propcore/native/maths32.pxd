@@ -111,3 +111,17 @@ cdef inline float normal_tailf(float tail) noexcept nogil:
         + (s2 * s2) * (f32(-0.0028075583453929815) + s * f32(0.002700853370242279))
     )
     return (f32(1.0) - f32(2.0) * tail) * above / below
+
+
+cdef inline float normal_cdff(float z) noexcept nogil:
+    """The probability that a standard normal variable is below z. It stays 1e-9 above zero."""
+    cdef float t = minf(fabsf(z), f32(6.0))
+    cdef float t4 = (t * t) * (t * t)
+    cdef float tail = exp2f(
+        _cubicf(t, -0.9999978154535568, -1.1511772938219933, -0.45881106879992267,
+                -0.053343729190512564)
+        + t4 * (_cubicf(t, 0.007966139825624965, -0.0006656504389566265, -1.390597047744734e-05,
+                        1.0636460040420435e-05)
+                + t4 * (f32(-1.1057789478965116e-06) + t * f32(4.0704353321895656e-08)))
+    )
+    return tail if z < f32(0.0) else f32(1.0) - tail

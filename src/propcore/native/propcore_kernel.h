@@ -37,6 +37,18 @@ typedef struct {
     const propcore_loop *loops; /* fewest arrays first; the last takes all that may vary */
 } propcore_kernel;
 
+enum { PROPCORE_INLAND, PROPCORE_COASTAL, PROPCORE_SEA };
+
+/* Points from the transmitter to the receiver. All values are finite. */
+typedef struct {
+    size_t count; /* at least 2 */
+    double spacing_m; /* 0 if the points are uneven */
+    const double *distance_m; /* rising from 0 */
+    const double *elevation_m; /* of the ground, above sea level */
+    const double *clutter_m; /* NULL if there is none */
+    const uint8_t *zone; /* NULL if all is inland */
+} propcore_terrain_profile;
+
 #if defined(__GNUC__)
 #define PROPCORE_BASELINE __attribute__((flatten, noinline))
 #else

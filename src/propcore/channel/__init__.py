@@ -1,0 +1,1 @@
+"""The random terms of a link: shadowing fields and fast fading."""

@@ -1,0 +1,106 @@
+"""The files that a scenario refers to, and the frame that puts their degrees on a plane."""
+
+import hashlib
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from propcore._errors import InputError
+from propcore.antenna import Antenna
+from propcore.geometry import LocalFrame, Places, read_places, read_polygons
+from propcore.study._layouts import Floats
+from propcore.study._scenario import Scenario, Sites, Users
+
+
+class Inputs:
+    """Reads each file once, relative to the scenario, and keeps a digest of all that it read."""
+
+    def __init__(self, scenario: Scenario, folder: Path) -> None:
+        self.folder = folder
+        self.digest = hashlib.sha256()
+        self.notes: list[str] = []
+        self._antennas: dict[tuple[Path, str], Antenna] = {}
+        tables: dict[str, Sites | Users] = {**scenario.groups(), "users": scenario.users}
+        self.places = {
+            key: self._read_places(table, key) for key, table in tables.items() if table.file
+        }
+        self.polygons: list[list[Floats]] = []
+        if scenario.users.polygon is not None:
+            self.polygons = self._read(read_polygons, scenario.users.polygon, "users.polygon")
+        self.frame = self._choose_frame(scenario)
+
+    def _read(self, reader: Any, name: str, key: str, **options: Any) -> Any:
+        try:
+            content = reader(self.folder / name, **options)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        self.digest.update((self.folder / name).read_bytes())
+        return content
+
+    def _read_places(self, table: Sites | Users, key: str) -> Places:
+        options = {"columns": table.columns, "encoding": table.encoding, "decimal": table.decimal}
+        places: Places = self._read(read_places, str(table.file), f"{key}.file", **options)
+        if places.ignored_columns:
+            self.notes.append(
+                f"{table.file}: columns not used: {', '.join(places.ignored_columns)}"
+            )
+        return places
+
+    def antenna(self, value: Any, key: str, folder: Path | None = None) -> Antenna:
+        """Return an antenna as it is, by name, or from a file beside the scenario or in `folder`."""
+        if isinstance(value, Antenna):
+            return value
+        if not isinstance(value, str | Path):
+            raise InputError(f"{key} must be the name of an antenna or of a pattern file")
+        known = (folder or self.folder, str(value))
+        if known not in self._antennas:
+            path = known[0] / value
+            try:
+                is_file = path.is_file() or path.suffix != "" or len(Path(value).parts) > 1
+                self._antennas[known] = Antenna.load(path if is_file else value)
+            except InputError as error:
+                raise InputError(f"{key}: {error}") from None
+        return self._antennas[known]
+
+    def _choose_frame(self, scenario: Scenario) -> LocalFrame | None:
+        if scenario.origin:
+            return LocalFrame(scenario.origin.latitude_deg, scenario.origin.longitude_deg)
+        in_degrees = {
+            key: np.column_stack([places.longitude_deg, places.latitude_deg])
+            for key, places in self.places.items()
+            if places.latitude_deg is not None and places.longitude_deg is not None
+        }
+        if self.polygons:
+            in_degrees["users"] = np.concatenate([rings[0] for rings in self.polygons])
+        if not in_degrees:
+            return None
+        for key, group in scenario.groups().items():
+            if key not in in_degrees and (group.file or group.positions_m):
+                raise InputError(
+                    f"{key} is in metres and {next(iter(in_degrees))} in degrees; say where the "
+                    "metres start with origin = { latitude_deg = ..., longitude_deg = ... }"
+                )
+        sites = [points for key, points in in_degrees.items() if key != "users"]
+        longitudes, latitudes = np.concatenate(sites or [in_degrees["users"]]).T
+        return LocalFrame.around(latitudes, longitudes)
+
+    def on_plane(self, key: str, file: str) -> tuple[Floats, Floats]:
+        """Return a list's positions in metres, and the plane's azimuth of true north at each."""
+        places = self.places[key]
+        if places.latitude_deg is None or places.longitude_deg is None:
+            return np.column_stack([places.x_m, places.y_m]), np.zeros(len(places.rows))  # type: ignore[list-item]
+        assert self.frame is not None
+        degrees = places.latitude_deg, places.longitude_deg
+        metres = self.frame.to_metres(*degrees, label=lambda k: f"{file}, row {places.rows[k]}")
+        return np.column_stack(metres), self.frame.north_deg(*degrees)
+
+
+def given_or(cell: float, default: float | None, key: str, where: str) -> float:
+    """Return a file's cell, or the scenario's value where the cell is empty."""
+    if not math.isnan(cell):
+        return float(cell)
+    if default is None:
+        raise InputError(f"{key} is missing" + (f", and {where} has none" if where else ""))
+    return default

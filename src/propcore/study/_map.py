@@ -1,0 +1,235 @@
+"""`CoverageMap`: the study's users, placed on the centres of a grid."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from propcore._errors import InputError, import_extra
+from propcore.files import atomic_write
+from propcore.study import _schedule
+from propcore.study._area import Area, too_near
+from propcore.study._compiled import Compiled
+from propcore.study._facts import sector_rows
+from propcore.study._layouts import Floats
+from propcore.study._network import Network
+
+if TYPE_CHECKING:
+    import xarray
+
+MOST_PIXELS = 4_000_000
+MOST_MAP_SAMPLES = 50_000_000
+_LAYERS = {"power_dbm": "dBm", "sinr_db": "dB", "best_server": "", "coverage_probability": ""}
+_DEFAULT_LINKS = 4e8  # A second or two.
+
+
+@dataclass(frozen=True, eq=False)
+class CoverageMap:
+    """Layers of shape (north to south, west to east), NaN where no user can be.
+
+    `power_dbm` and `sinr_db` are medians over a pixel's draws. `best_server` is the number, in
+    `sectors`, of the sector that served it most often. `crs` is None unless the scenario has
+    latitudes and longitudes or an origin.
+    """
+
+    __module__ = "propcore"
+
+    x_m: Floats
+    y_m: Floats
+    power_dbm: NDArray[np.float32]
+    sinr_db: NDArray[np.float32]
+    best_server: NDArray[np.float32]
+    coverage_probability: NDArray[np.float32]
+    resolution_m: float
+    samples_per_pixel: int
+    sectors: list[dict[str, Any]]
+    crs: str | None
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return the layers with their coordinates and units."""
+        module = import_extra("xarray", "geo", "A map as xarray")
+        dataset: xarray.Dataset = module.Dataset(
+            {
+                name: (("y", "x"), getattr(self, name), {"units": unit})
+                for name, unit in _LAYERS.items()
+            },
+            {"x": ("x", self.x_m, {"units": "m"}), "y": ("y", self.y_m, {"units": "m"})},
+            {"samples_per_pixel": self.samples_per_pixel} | ({"crs": self.crs} if self.crs else {}),
+        )
+        return dataset
+
+    def to_geotiff(self, path: str | os.PathLike[str]) -> None:
+        """Write the layers as four named bands."""
+        if self.crs is None:
+            raise InputError(
+                "a GeoTIFF needs a place on Earth; add origin = { latitude_deg = ..., "
+                "longitude_deg = ... } to the scenario"
+            )
+        rasterio = import_extra("rasterio", "geo", "A GeoTIFF")
+        step_m = self.resolution_m
+        corner_m = self.x_m[0] - step_m / 2, self.y_m[0] + step_m / 2
+        with rasterio.MemoryFile() as memory:
+            with memory.open(
+                driver="GTiff",
+                width=len(self.x_m),
+                height=len(self.y_m),
+                count=len(_LAYERS),
+                dtype="float32",
+                nodata=math.nan,
+                crs=self.crs,
+                transform=rasterio.Affine(step_m, 0, corner_m[0], 0, -step_m, corner_m[1]),
+                compress="deflate",
+            ) as image:
+                image.write(np.stack([getattr(self, name) for name in _LAYERS]))
+                image.descriptions, image.units = tuple(_LAYERS), tuple(_LAYERS.values())
+            with atomic_write(path, "wb") as file:
+                file.write(memory.read())
+
+
+def make_map(
+    compiled: Compiled, resolution_m: float | None, samples_per_pixel: int | None, workers: int
+) -> CoverageMap:
+    """Run the study again for users on a grid, each pass over it being one drop."""
+    network = _with_fixed_sites(compiled)
+    affordable = _DEFAULT_LINKS / (network.sectors_per_user + 10)
+    if network.scenario.shadowing.decorrelation_m:
+        affordable /= 2
+    passes = samples_per_pixel or int(np.clip(affordable / 50_000, 9, 101)) | 1
+    west, south, east, north = _bounds_m(network)
+    step_m = resolution_m or _round_up(
+        math.sqrt((east - west) * (north - south) / np.clip(affordable / passes, 2_500, 60_000))
+    )
+    columns, rows = (max(1, math.ceil(span / step_m)) for span in (east - west, north - south))
+    if columns * rows > MOST_PIXELS or columns * rows * passes > MOST_MAP_SAMPLES:
+        raise InputError(
+            f"a map of {columns:,} by {rows:,} pixels with {passes} samples each is past the limit "
+            f"of {MOST_PIXELS:,} pixels and {MOST_MAP_SAMPLES:,} samples"
+        )
+    x_m = (west + east) / 2 + (np.arange(columns) - (columns - 1) / 2) * step_m
+    y_m = (south + north) / 2 - (np.arange(rows) - (rows - 1) / 2) * step_m
+    points_m = np.stack(np.meshgrid(x_m, y_m), axis=-1)
+    users = network.scenario.users
+    inside = _inside(network.area, points_m, x_m, y_m)
+    inside[inside] = ~too_near(points_m[inside], network.groups, users.min_distance_m)
+
+    layers = np.full((len(_LAYERS), rows, columns), np.nan, np.float32)
+    if count := int(inside.sum()):
+        area = Area("points", np.insert(points_m[inside], 2, users.height_m, axis=1), "a grid")
+        scenario = replace(
+            network.scenario, samples=count * passes, users_per_drop=count, precision=None
+        )
+        layers[:, inside] = _sample(network._replace(area=area, scenario=scenario), passes, workers)
+    power_dbm, sinr_db, best_server, probability = layers
+    crs = network.frame.crs if network.frame else None
+    return CoverageMap(
+        x_m,
+        y_m,
+        power_dbm,
+        sinr_db,
+        best_server,
+        probability,
+        step_m,
+        passes,
+        sector_rows(network),
+        crs,
+    )
+
+
+def _sample(network: Network, passes: int, workers: int) -> list[NDArray[Any]]:
+    kinds = {"power_dbm": "f4", "sinr_db": "f4", "sector": "i4", "covered": "?"}
+    drawn = {name: np.empty(network.scenario.samples, kind) for name, kind in kinds.items()}
+    start = 0
+    for part in _schedule.on_threads(Compiled(network), 0, workers, None, raw=True):
+        assert part.samples is not None
+        for name, values in drawn.items():
+            values[start : start + len(part.samples)] = part.samples[name]
+        start += len(part.samples)
+    power_dbm, sinr_db, sectors, covered = (values.reshape(passes, -1) for values in drawn.values())
+    return [
+        np.median(power_dbm, axis=0, overwrite_input=True),
+        np.median(sinr_db, axis=0, overwrite_input=True),
+        _commonest(sectors),
+        covered.mean(axis=0),
+    ]
+
+
+def _commonest(values: NDArray[Any]) -> NDArray[Any]:
+    """Return the most frequent value of each column."""
+    values.sort(axis=0)
+    best, longest, run = (
+        values[0].copy(),
+        np.ones(values.shape[1], int),
+        np.ones(values.shape[1], int),
+    )
+    for previous, row in zip(values, values[1:], strict=False):  # noqa: RUF007
+        run = np.where(row == previous, run + 1, 1)
+        best, longest = np.where(run > longest, row, best), np.maximum(run, longest)
+    return best
+
+
+def _with_fixed_sites(compiled: Compiled) -> Network:
+    """A map needs sites that stand still, so Poisson groups keep those of the first drop."""
+    groups, models = [], []
+    network = compiled.network
+    for index, (group, found) in enumerate(zip(network.groups, network.models, strict=True)):
+        sites = group.sites
+        if group.poisson:
+            sites = tuple(
+                sites[0]._replace(name=str(number), x_m=x_m, y_m=y_m)
+                for number, (x_m, y_m) in enumerate(compiled.engine.poisson_sites_m(index, 0), 1)
+            )
+        if sites:
+            groups.append(group._replace(sites=sites, poisson=None))
+            models.append(found)
+    if not groups:
+        raise InputError("there is nothing to map: the first drop of this seed has no site")
+    return network._replace(groups=tuple(groups), models=tuple(models))
+
+
+def _bounds_m(network: Network) -> tuple[float, float, float, float]:
+    west, south, east, north = network.area.bounds_m()
+    if network.area.kind != "points":
+        return west, south, east, north
+    # Listed users have no area, so show what lies around them and the nearest site.
+    sites = [site for group in network.groups for site in group.sites]
+    site = min(
+        sites, key=lambda s: math.hypot(s.x_m - (west + east) / 2, s.y_m - (south + north) / 2)
+    )
+    west, east, south, north = (
+        min(west, site.x_m),
+        max(east, site.x_m),
+        min(south, site.y_m),
+        max(north, site.y_m),
+    )
+    margin_m = max(east - west, north - south) / 10
+    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
+
+
+def _round_up(length_m: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(length_m))
+    return decade * next(
+        step for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * decade >= length_m
+    )
+
+
+def _inside(area: Area, points_m: Floats, x_m: Floats, y_m: Floats) -> NDArray[np.bool_]:
+    if area.kind == "disc":
+        offsets_m = points_m - area.values[0, :2]
+        return np.asarray(np.hypot(offsets_m[..., 0], offsets_m[..., 1]) <= area.values[0, 2])
+    inside = np.full(points_m.shape[:2], area.kind == "points")
+    for corners in area.values if area.kind == "triangles" else ():
+        (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
+        window = (
+            slice(np.searchsorted(-y_m, -north), np.searchsorted(-y_m, -south, "right")),
+            slice(np.searchsorted(x_m, west), np.searchsorted(x_m, east, "right")),
+        )
+        if inside[window].size:
+            offsets = points_m[window][..., None, :] - corners
+            edges = np.roll(corners, -1, axis=0) - corners
+            sides = edges[:, 0] * offsets[..., 1] - edges[:, 1] * offsets[..., 0]
+            inside[window] |= (sides > -1e-6).all(axis=-1) | (sides < 1e-6).all(axis=-1)
+    return inside

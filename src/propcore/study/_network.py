@@ -1,0 +1,229 @@
+"""A scenario with its files read and its models found: all that a worker needs to run it."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from propcore._errors import InputError
+from propcore.antenna import Antenna
+from propcore.core import Model
+from propcore.core._messages import frequency_hint
+from propcore.geometry import LocalFrame
+from propcore.study import _models
+from propcore.study._area import Area, read_area
+from propcore.study._inputs import Inputs
+from propcore.study._scenario import MOST_SITES, Origin, Scenario, Shadowing
+from propcore.study._sites import Group, read_group
+
+_THERMAL_DBM_PER_HZ = -174.0
+_CORRELATED_USERS_PER_DROP = 256
+_SOURCES = {
+    "frequency_hz": "radio.frequency_hz",
+    "tx_height_m": "the sites",
+    "rx_height_m": "the users",
+    "distance_m": "the positions",
+}
+
+
+class Network(NamedTuple):
+    """`scenario` has its defaults filled in, and tables in place of its objects."""
+
+    scenario: Scenario
+    groups: tuple[Group, ...]
+    models: tuple[Model, ...]
+    excess: tuple[Model, ...]
+    entries: tuple[tuple[Model, float], ...]
+    area: Area
+    frame: LocalFrame | None
+    notes: tuple[str, ...]
+    fingerprint: str
+
+    @property
+    def users_per_drop(self) -> int:
+        """The users who share their Poisson sites and shadowing fields."""
+        return self.scenario.users_per_drop or 1
+
+    @property
+    def sectors_per_user(self) -> float:
+        """The mean number of links to a user."""
+        return sum(
+            g.mean_site_count * sum(len(site.sectors) for site in g.sites) / len(g.sites)
+            for g in self.groups
+        )
+
+
+def noise_dbm(bandwidth_hz: float, noise_figure_db: float) -> float:
+    """Return a receiver's noise power, with thermal noise rounded as 3GPP does."""
+    return _THERMAL_DBM_PER_HZ + 10 * math.log10(bandwidth_hz) + noise_figure_db
+
+
+def uplink_offset_db(scenario: Scenario) -> float:
+    """Return what turns a coupling gain into the uplink's SINR."""
+    uplink = scenario.uplink
+    assert uplink is not None
+    noise = noise_dbm(uplink.bandwidth_hz, uplink.noise_figure_db)
+    return uplink.power_dbm - noise - uplink.interference_margin_db
+
+
+def resolve(scenario: Scenario, folder: Path) -> Network:
+    """Read a scenario's files and find its models, refusing whatever does not fit together."""
+    _check_choices(scenario)
+    inputs = Inputs(scenario, folder)
+    tables = scenario.groups()
+    groups = [read_group(table, key, inputs) for key, table in tables.items()]
+    _check_groups(groups)
+    area = read_area(scenario.users, groups, inputs)
+
+    indoor = scenario.users.indoor
+    heights_m = area.values[:, 2] if area.kind == "points" else scenario.users.height_m
+    supplied = {
+        "frequency_hz": scenario.radio.frequency_hz,
+        "rx_height_m": math.nan if indoor and indoor.floors[1] > 1 else heights_m,
+    }
+    models = []
+    for (key, table), group in zip(tables.items(), groups, strict=True):
+        key = "model" if table.model is None else f"{key}.model"
+        found = _models.read_model(scenario.model if table.model is None else table.model, key)
+        own = {"tx_height_m": [site.height_m for site in group.sites], "distance_m": math.nan}
+        found = _models.without(
+            _models.require_kind(found, "link", key), supplied | own, _SOURCES, key
+        )
+        models.append(found)
+
+    def added(found: Model, key: str) -> Model:
+        return _models.without(_models.require_kind(found, "excess", key), supplied, _SOURCES, key)
+
+    excess = [added(found, "excess") for found in _models.read_models(scenario.excess, "excess")]
+    key = "users.indoor.entry"
+    listed = _models.read_entries(indoor.entry, key) if indoor else []
+    entries = [(added(found, key), share) for found, share in listed]
+
+    network = Network(
+        scenario,
+        tuple(groups),
+        tuple(models),
+        tuple(excess),
+        tuple(entries),
+        area,
+        inputs.frame,
+        (),
+        "",
+    )
+    filled = _filled(network)
+    antennas = {sector.antenna: None for g in groups for site in g.sites for sector in site.sectors}
+    inputs.digest.update(json.dumps(msgspec.to_builtins(filled), sort_keys=True).encode())
+    for antenna in antennas:
+        for field in antenna._shape:
+            inputs.digest.update(np.round(np.asarray(field, "<f8"), 6).tobytes())
+    notes = [*inputs.notes, *_antenna_notes(list(antennas), scenario.radio.frequency_hz)]
+    return network._replace(
+        scenario=filled, notes=tuple(notes), fingerprint=inputs.digest.hexdigest()
+    )
+
+
+def _check_choices(scenario: Scenario) -> None:
+    if hint := frequency_hint(scenario.radio.frequency_hz, (100e3, math.inf)):
+        raise InputError(f"radio.frequency_hz is {scenario.radio.frequency_hz:g}{hint}")
+    for key, link in ("radio", scenario.radio), ("uplink", scenario.uplink):
+        if link and link.bandwidth_hz > scenario.radio.frequency_hz * 2:
+            raise InputError(f"{key}.bandwidth_hz is more than twice radio.frequency_hz")
+    fading = scenario.fading
+    for kind, name in ("rician", "k_factor_db"), ("nakagami", "m"):
+        if (fading.kind == kind) != (getattr(fading, name) is not None):
+            fault = "is missing" if fading.kind == kind else f"belongs to kind = {kind!r}"
+            raise InputError(f"fading.{name} {fault}")
+    shadowing = scenario.shadowing
+    for name in ("los_decorrelation_m", "indoor_decorrelation_m", "state_decorrelation_m"):
+        if getattr(shadowing, name) and not shadowing.decorrelation_m:
+            raise InputError(f"shadowing.{name} needs shadowing.decorrelation_m")
+    indoor, car = scenario.users.indoor, scenario.users.car
+    if indoor and indoor.floors[0] > indoor.floors[1]:
+        raise InputError("users.indoor.floors is [least, most]")
+    if indoor and car and indoor.share + car.share > 1 + 1e-9:
+        raise InputError("users.indoor.share and users.car.share add up to more than 1")
+
+
+def _check_groups(groups: list[Group]) -> None:
+    count = sum(group.mean_site_count for group in groups)
+    if count > MOST_SITES:
+        raise InputError(f"sites: there are {count:,.0f}; a study takes at most {MOST_SITES:,}")
+    shifts = {group.wrap_m for group in groups} - {(0.0, 0.0)}
+    if len(shifts) > 1 or (shifts and any(group.poisson for group in groups)):
+        raise InputError(
+            "sites: wrap_around cannot go with Poisson sites or another wrapped layout"
+        )
+
+
+def _antenna_notes(antennas: list[Antenna], frequency_hz: float) -> list[str]:
+    return [
+        f"the pattern {antenna.name} is for {antenna.frequency_hz / 1e6:g} MHz, "
+        f"and the study is at {frequency_hz / 1e6:g} MHz"
+        for antenna in antennas
+        if antenna.frequency_hz and not 0.8 < antenna.frequency_hz / frequency_hz < 1.25
+    ]
+
+
+def _filled(network: Network) -> Scenario:
+    scenario, users = network.scenario, network.scenario.users
+    sites = [
+        replace(
+            table,
+            antenna=table.antenna.name
+            if isinstance(table.antenna, Antenna)
+            else str(table.antenna),
+            model=table.model and _models.describe(found),
+        )
+        for table, found in zip(scenario.groups().values(), network.models, strict=True)
+    ]
+    shared = [found for table, found in zip(sites, network.models, strict=True) if not table.model]
+    if users.radius_m:
+        users = replace(users, center_m=tuple(network.area.values[0, :2].tolist()))
+    if users.indoor:
+        entry = [_entry_table(found, share) for found, share in network.entries]
+        users = replace(users, indoor=replace(users.indoor, entry=entry))
+    shadowing = _filled_shadowing(scenario.shadowing, network)
+    per_drop = 1
+    if network.area.kind == "points" and (
+        shadowing.decorrelation_m or any(g.poisson for g in network.groups)
+    ):
+        per_drop = len(network.area.values)
+    elif shadowing.decorrelation_m:
+        per_drop = _CORRELATED_USERS_PER_DROP
+    frame = network.frame
+    return replace(
+        scenario,
+        users_per_drop=scenario.users_per_drop or per_drop,
+        origin=frame and Origin(latitude_deg=round(frame[0], 9), longitude_deg=round(frame[1], 9)),
+        sites=sites if isinstance(scenario.sites, list) else sites[0],
+        users=users,
+        model=_models.describe(shared[0]) if shared else None,
+        excess=[_models.describe(found) for found in network.excess] or None,
+        shadowing=shadowing,
+    )
+
+
+def _entry_table(found: Model, share: float) -> Any:
+    table = _models.describe(found)
+    return (table if isinstance(table, dict) else {"name": table}) | {"share": share}
+
+
+def _filled_shadowing(shadowing: Shadowing, network: Network) -> Shadowing:
+    parts = [part for found in (*network.models, *network.excess) for part in found._parts]
+    if shadowing.sigma_db == "model" and all(
+        d.form(values).sigma_db is None for d, values in parts
+    ):
+        if shadowing.decorrelation_m or shadowing.site_correlation:
+            raise InputError("shadowing.sigma_db is missing, and the model has no sigma of its own")
+        shadowing = replace(shadowing, sigma_db=0.0)
+    distance_m = shadowing.decorrelation_m
+    return replace(
+        shadowing,
+        los_decorrelation_m=shadowing.los_decorrelation_m or distance_m,
+        indoor_decorrelation_m=shadowing.indoor_decorrelation_m or distance_m,
+        state_decorrelation_m=shadowing.state_decorrelation_m or distance_m,
+    )

@@ -1,0 +1,115 @@
+"""Drive a run: merge its parts in order, look at its precision, and keep its checkpoint."""
+
+import contextlib
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from propcore._errors import InputError, ValidityWarning
+from propcore.core._messages import valid_text
+from propcore.native import ISA
+from propcore.study import _schedule
+from propcore.study._checkpoint import Checkpoint, SampleFile
+from propcore.study._compiled import Compiled
+from propcore.study._facts import gather_facts
+from propcore.study._result import StudyResult, is_precise
+from propcore.study._tally import Tally
+
+
+def run(
+    compiled: Compiled,
+    *,
+    workers: int,
+    scheduler: Any,
+    block_users: int | None,
+    checkpoint_path: Path | None,
+    resume: bool,
+    samples_path: Path | None,
+    progress: Callable[[int, int], object] | None,
+) -> StudyResult:
+    """Return the result of the whole run."""
+    network, isas = compiled.network, set[str]()
+    checkpoint = checkpoint_path and Checkpoint(checkpoint_path, compiled)
+    tally = (checkpoint.load(isas) if checkpoint and resume else None) or compiled.new_tally()
+    start, looks = tally.total("samples"), set(_schedule.looks(network))
+
+    def is_finished() -> bool:
+        done, precision = tally.total("samples"), network.scenario.precision
+        return done == max(looks) or bool(
+            precision and done in looks and is_precise(tally, precision)
+        )
+
+    with contextlib.ExitStack() as stack:
+        samples = samples_path and SampleFile(samples_path, start)
+        if samples:
+            stack.callback(samples.close)
+        if checkpoint and not resume:
+            checkpoint.set_aside()
+        if scheduler is None:
+            isas.add(ISA)
+            parts = _schedule.on_threads(compiled, start, workers, block_users, bool(samples))
+        else:
+            from propcore.study._cluster import on_cluster
+
+            parts = on_cluster(scheduler, network, start, block_users, bool(samples), isas)
+        stack.enter_context(contextlib.closing(parts))
+        try:
+            while not is_finished():
+                if progress:
+                    progress(tally.total("samples"), network.scenario.samples)
+                part = next(parts)
+                if samples and part.samples is not None:
+                    samples.append(part.samples)
+                tally.add(part)
+                _refuse_outside(compiled, tally)
+                if checkpoint and checkpoint.is_due:
+                    checkpoint.save(tally, isas, samples)
+        except KeyboardInterrupt:
+            if checkpoint:
+                checkpoint.save(tally, isas, samples)
+            raise
+        if checkpoint:
+            checkpoint.save(tally, isas, samples)
+        if samples:
+            samples.finish(tally.total("samples"))
+    if progress:
+        progress(tally.total("samples"), tally.total("samples"))
+    facts = gather_facts(compiled)
+    if len(isas) > 1:
+        facts["notes"].append(
+            f"the run mixed the CPU variants {' and '.join(sorted(isas))}, so it is sound but not "
+            "repeatable bit for bit; set PROPCORE_ISA to one of them everywhere"
+        )
+    result = StudyResult(facts, tally)
+    _warn_outside(compiled, result)
+    return result
+
+
+def _refuse_outside(compiled: Compiled, tally: Tally) -> None:
+    for check, count in zip(compiled.programs.checks, tally.outside_by_check, strict=True):
+        if count and compiled.programs.policies[check.model] == "raise":
+            raise InputError(
+                f"model: {check.model}: {check.parameter or 'a link'} is outside "
+                f"{valid_text(check)}, and out_of_range is 'raise'"
+            )
+
+
+def _warn_outside(compiled: Compiled, result: StudyResult) -> None:
+    if not result._tally.outside_by_check.any():
+        return
+    sentences = [
+        describe_outside(fault)
+        for fault in result.summary["out_of_range"]
+        if compiled.programs.policies[fault["model"]] == "warn"
+    ]
+    if sentences:
+        warnings.warn("; ".join(sentences), ValidityWarning, stacklevel=4)
+
+
+def describe_outside(fault: dict[str, Any]) -> str:
+    """Word one entry of a summary's ``out_of_range``."""
+    return (
+        f"{fault['model']}: {fault['parameter'] or 'the link'} is outside {fault['range']} "
+        f"for {100 * fault['share']:.3g} % of {fault['per']}s"
+    )
