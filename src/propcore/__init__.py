@@ -19,6 +19,7 @@ from propcore._errors import (
 if TYPE_CHECKING:
     from propcore.antenna import Antenna
     from propcore.core import Model, ModelInfo, define
+    from propcore.geometry import Profile
     from propcore.registry import hookimpl, model, models, register
     from propcore.study import CoverageMap, Study, StudyResult
 
@@ -30,6 +31,7 @@ _HOMES = {
     "CoverageMap": "study",
     "Model": "core",
     "ModelInfo": "core",
+    "Profile": "geometry",
     "Study": "study",
     "StudyResult": "study",
     "define": "core",
@@ -48,6 +50,7 @@ __all__ = [
     "ModelInfo",
     "PluginError",
     "PluginWarning",
+    "Profile",
     "Study",
     "StudyResult",
     "ValidityWarning",

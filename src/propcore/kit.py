@@ -2,6 +2,7 @@
 
 from propcore.core._declare import declare
 from propcore.core._definition import Draw, Form, Limit
+from propcore.core._handles import PROFILE, Resource
 from propcore.core._parameters import (
     ANY,
     LOS,
@@ -15,6 +16,7 @@ from propcore.core._parameters import (
 )
 from propcore.native import Kernel
 from propcore.native._arithmetic import add, by_state, larger, multiply, slant_m, subtract
+from propcore.native._profile import profile_length_m
 from propcore.native._terms import Operand, Term
 
 __all__ = [
@@ -22,6 +24,7 @@ __all__ = [
     "LOS",
     "NON_NEGATIVE",
     "POSITIVE",
+    "PROFILE",
     "Choice",
     "Draw",
     "Form",
@@ -31,6 +34,7 @@ __all__ = [
     "Number",
     "Numbers",
     "Operand",
+    "Resource",
     "Term",
     "add",
     "by_state",
@@ -38,6 +42,7 @@ __all__ = [
     "larger",
     "multiply",
     "percentage",
+    "profile_length_m",
     "slant_m",
     "subtract",
 ]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from propcore._errors import InputError, ValidityWarning, suggestion
 from propcore.core._builder import Plan
+from propcore.core._handles import Handles
 from propcore.core._messages import impossible_text, outside_text
 from propcore.core._values import Value
 
@@ -22,6 +23,7 @@ _STOP_AT_IMPOSSIBLE, _NAN_OUTSIDE = 1, 2
 _POLICIES = dict.fromkeys(("warn", "raise", "ignore"), _STOP_AT_IMPOSSIBLE) | {"nan": _NAN_OUTSIDE}
 _BUFFER_LINKS = 16384
 _LEAST_LINKS_PER_THREAD = 32768
+_LEAST_PROFILES_PER_THREAD = 64
 
 
 class Outcome(NamedTuple):
@@ -59,7 +61,7 @@ def evaluate(
     out: NDArray[Any] | None = None,
 ) -> list[Any]:
     """Return the plan's outputs: floats if every value is a scalar, else arrays."""
-    if out is None and all(type(value) is float for value in values.values()):
+    if out is None and all(isinstance(value, float) for value in values.values()):
         flags, scalars = plan.program.point([float(values[name]) for name in plan.inputs])
         if not flags:
             return scalars
@@ -138,7 +140,9 @@ def run(
                     break
         return counts, first
 
-    threads = min(workers, count // _LEAST_LINKS_PER_THREAD)
+    profiles = workers > 1 and any(isinstance(value, Handles) for value in values.values())
+    least = _LEAST_PROFILES_PER_THREAD if profiles else _LEAST_LINKS_PER_THREAD
+    threads = min(workers, count // least)
     if threads < 2:
         spans = [run_span(0, count)]
     else:

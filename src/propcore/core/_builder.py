@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from propcore._errors import PluginError
+from propcore.core._handles import Handle
 from propcore.core._parameters import ANY, Interval
 from propcore.native._program import Program, evaluate_kernel
 from propcore.native._terms import Kernel, PythonKernel
@@ -70,6 +71,7 @@ class Builder:
         self._constants: dict[float, Slot] = {}
         self._steps: dict[tuple[Kernel, tuple[Slot, ...]], _Step] = {}
         self._checks: dict[Check, None] = {}
+        self._handles: list[Handle] = []
 
     def input(self, name: str) -> Slot:
         """Return the slot of a value that each run supplies."""
@@ -77,6 +79,8 @@ class Builder:
 
     def constant(self, value: float) -> Slot:
         """Return the slot of a fixed value."""
+        if isinstance(value, Handle):
+            self._handles.append(value)
         return self._constants.setdefault(float(value), Slot(float(value), frozenset()))
 
     def apply(self, kernel: Kernel, *arguments: Slot) -> tuple[Slot, ...]:
@@ -129,7 +133,7 @@ class Builder:
         program = Program(
             len(self._inputs),
             [buffers[slot] for slot in variables],
-            list(constants.values()),
+            [*constants.values(), *self._handles],
             [
                 (s.kernel.target, [number[a] for a in s.arguments], [number[r] for r in s.results])
                 for s in steps

@@ -2,20 +2,23 @@
 
 import functools
 import inspect
+import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from propcore._errors import PluginError
-from propcore.core._definition import Definition, Form, Notes, Range
+from propcore._errors import PluginError, suggestion
+from propcore.core._definition import Definition, Form, Kind, Notes, Range
+from propcore.core._handles import PROFILE, RADIAL_RESULTS
 from propcore.core._model import Model
 from propcore.core._parameters import (
     FREQUENCY,
     LINK_PARAMETERS,
     LOS,
+    PROFILE_LENGTH,
     Choice,
     Number,
     Option,
@@ -27,14 +30,19 @@ from propcore.native._terms import PythonKernel
 
 Function = Callable[..., Any]
 _STANDARD = {parameter.name: parameter for parameter in (*LINK_PARAMETERS, LOS)}
-_RESERVED = ("out", "workers", "out_of_range", "loss_db", "uniform", "name")
+_COMMON: dict[str, Sequence[Parameter]] = {
+    "link": LINK_PARAMETERS,
+    "profile": (PROFILE, PROFILE_LENGTH, *LINK_PARAMETERS[1:]),
+    "excess": (FREQUENCY,),
+}
+_RESERVED = ("out", "workers", "out_of_range", "loss_db", "uniform", "name", RADIAL_RESULTS)
 
 
 def declare(
     *,
     reference: Function,
     parameters: Sequence[Parameter] = (),
-    kind: Literal["link", "excess"] = "link",
+    kind: Kind = "link",
     distance: Literal["ground", "slant"] = "ground",
     reference_sigma_db: Function | None = None,
     reference_los_probability: Function | None = None,
@@ -49,7 +57,8 @@ def declare(
     The function gives the model its name; its docstring gives the summary and any remarks. It
     raises `InputError` for choices that the publication does not cover. A link model has
     ``distance_m``, ``frequency_hz`` and both heights without listing them, and an excess loss has
-    ``frequency_hz``. A reference takes any of the parameters by name, as plain Python values.
+    ``frequency_hz``. A profile model is a link model with a ``profile``, whose length is its
+    ``distance_m``. A reference takes any of the parameters by name, as plain Python values.
     """
     references = {
         "loss_db": reference,
@@ -101,6 +110,9 @@ def define(function: Function | None = None, /, **options: Any) -> Any:
         An independent scalar version, for `propcore.testing.check_model`.
     source, edition : str, optional
     """
+    known = list(inspect.signature(_define).parameters)[1:]
+    for option in options.keys() - known:
+        raise PluginError(f"pc.define has no option {option!r}. {suggestion(option, known)}")
     if function is None:
         return lambda function: _define(function, **options)
     return _define(function, **options)
@@ -114,20 +126,29 @@ def _define(
     sigma_db: float | Function | None = None,
     los_probability: float | Function | None = None,
     choices: Mapping[str, Sequence[Option]] | None = None,
-    kind: Literal["link", "excess"] | None = None,
+    kind: Kind | None = None,
     distance: Literal["ground", "slant"] = "ground",
     reference: Function | None = None,
     source: str = "",
     edition: str = "",
 ) -> Model:
     options = {key: value for key, value in locals().items() if key != "function"}
-    model_name = name or function.__name__
+    if not callable(function):
+        raise PluginError(f"pc.define takes a function, and its options by name, not {function!r}")
+    model_name = name or getattr(function, "__name__", repr(function))
+    _check_constant(model_name, "sigma_db", sigma_db, math.inf)
+    _check_constant(model_name, "los_probability", los_probability, 1)
     formulas = {"loss_db": function, "sigma_db": sigma_db, "los_probability": los_probability}
     parameters: dict[str, Parameter] = {}
     for formula in filter(callable, formulas.values()):
         for argument in inspect.signature(formula).parameters.values():
             if argument.name not in parameters:
                 parameters[argument.name] = _read_argument(model_name, argument, choices or {})
+    for choice in (choices or {}).keys() - parameters.keys():
+        raise PluginError(
+            f"{model_name} has no argument {choice!r} for its choices. "
+            + suggestion(choice, parameters)
+        )
     kind = kind or ("link" if "distance_m" in parameters else "excess")
     ranges = _read_ranges(model_name, valid or {})
 
@@ -146,7 +167,7 @@ def _define(
         distance=distance,
         parameters=_complete(model_name, list(parameters.values()), kind, distance),
         make_form=make_form,
-        references={"loss_db": reference or function},
+        references={"loss_db": reference or _on_numpy_scalars(function)},
         notes=Notes(summary, source, edition, remarks=remarks),
         remake=functools.partial(_define, function, **options),
     )
@@ -157,6 +178,15 @@ def _define(
 def _read_docstring(function: Function) -> tuple[str, str]:
     summary, _, remarks = (inspect.getdoc(function) or "").partition("\n\n")
     return " ".join(summary.split()), remarks
+
+
+def _check_constant(model: str, name: str, value: object, high: float) -> None:
+    is_number = isinstance(value, int | float | np.integer | np.floating) and 0 <= value <= high
+    if not (value is None or callable(value) or is_number):
+        allowed = "of at least 0" if high == math.inf else f"from 0 to {high}"
+        raise PluginError(
+            f"{model}: {name} must be a function or a number {allowed}, not {value!r}"
+        )
 
 
 def _read_ranges(model: str, valid: Mapping[str, Any]) -> dict[str, Range]:
@@ -180,7 +210,12 @@ def _read_argument(
     if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
         raise PluginError(f"{model}: every argument needs a name of its own, unlike {argument}")
     if name in choices:
-        return Choice(name, "", tuple(choices[name]), default)
+        options = choices[name]
+        if isinstance(options, str) or not isinstance(options, Collection) or not len(options):
+            raise PluginError(f"{model}: choices[{name!r}] must be a list, not {options!r}")
+        if default is not None and default not in options:
+            raise PluginError(f"{model}: the default of {name}, {default!r}, is not in {options}")
+        return Choice(name, "", tuple(options), default)
     if argument.default is not argument.empty and not isinstance(default, int | float | np.number):
         raise PluginError(
             f"{model}: the default of {name} must be a number, "
@@ -196,13 +231,30 @@ def _complete(model: str, listed: Sequence[Parameter], kind: str, distance: str)
     """Return the parameters with those that every model of the kind takes."""
     if not re.fullmatch(r"[a-z][a-z0-9_]*", model):
         raise PluginError(f"{model!r} cannot name a model: use lower case, digits and underscores")
-    if kind not in ("link", "excess") or distance not in ("ground", "slant"):
-        raise PluginError(f"{model}: kind is 'link' or 'excess', and distance 'ground' or 'slant'")
+    if kind not in _COMMON or distance not in ("ground", "slant"):
+        raise PluginError(
+            f"{model}: kind is 'link', 'profile' or 'excess', and distance 'ground' or 'slant'"
+        )
     for parameter in listed:
         if parameter.name in _RESERVED:
             raise PluginError(f"{model}: a parameter cannot be called {parameter.name!r}")
-    common = LINK_PARAMETERS if kind == "link" else (FREQUENCY,)
+        if parameter.name == "profile" and (parameter is not PROFILE or kind != "profile"):
+            raise PluginError(f"{model}: only a model of kind 'profile' has a profile")
+    common = _COMMON[kind]
     return list({parameter.name: parameter for parameter in (*common, *listed)}.values())
+
+
+def _on_numpy_scalars(function: Function) -> Function:
+    """Let a NumPy function be its own reference. On Python's own True, ``~los`` would be -2."""
+
+    @functools.wraps(function)
+    def call(**arguments: Any) -> Any:
+        for name, value in arguments.items():
+            if name == "los" or isinstance(value, float):
+                arguments[name] = np.bool_(value) if name == "los" else np.float64(value)
+        return function(**arguments)
+
+    return call
 
 
 def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> PythonKernel:
@@ -212,16 +264,21 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
     names = tuple(name for name in wanted if name not in chosen)
     plugin = f"the model {model!r} from {function.__module__}"
 
+    def evaluate(arguments: Mapping[str, Any]) -> NDArray[Any]:
+        try:
+            # The engine reports what is not finite, with its place.
+            with np.errstate(all="ignore"):
+                result = function(**arguments, **fixed)
+            masked = hasattr(result, "filled")
+            return np.asarray(np.ma.filled(result * 1.0, np.nan) if masked else result)
+        except Exception as error:
+            raise PluginError(f"{plugin} raised {type(error).__name__}: {error}") from error
+
     def call(count: int, values: list[Any]) -> NDArray[np.float64]:
         arguments = dict(zip(names, values, strict=True))
         if "los" in arguments:
             arguments["los"] = arguments["los"] > 0
-        try:
-            # The engine reports what is not finite, with its place.
-            with np.errstate(all="ignore"):
-                result = np.asarray(function(**arguments, **fixed))
-        except Exception as error:
-            raise PluginError(f"{plugin} raised {type(error).__name__}: {error}") from error
+        result = evaluate(arguments)
         if result.dtype.kind not in "biuf":
             raise PluginError(f"{plugin} returned values of type {result.dtype}, not real numbers")
         expected = (count,) if any(map(np.ndim, values)) else ()
@@ -233,7 +290,9 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
         return np.array(np.broadcast_to(result, count), np.float64)
 
     def is_constant(arguments: Mapping[str, Any], result: NDArray[Any]) -> bool:
-        ends = [{k: v[end] if np.ndim(v) else v for k, v in arguments.items()} for end in (0, -1)]
-        return all(np.array_equal(function(**link, **fixed), result) for link in ends)
+        arrays = [np.where(np.isnan(v), 0, v) for v in arguments.values() if np.ndim(v)]
+        extremes = {int(find(array)) for array in arrays for find in (np.argmin, np.argmax)}
+        links = ({k: v[[i]] if np.ndim(v) else v for k, v in arguments.items()} for i in extremes)
+        return all(np.array_equal(evaluate(link), result) for link in links)
 
     return PythonKernel(call, model, names)

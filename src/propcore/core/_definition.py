@@ -11,9 +11,11 @@ from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from propcore._errors import InputError, PluginError, suggestion
+from propcore.core._handles import ProfileParameter, Resource
 from propcore.core._parameters import ANY, Choice, Interval, Number, Numbers, Parameter
 from propcore.native._terms import Operand
 
+Kind: TypeAlias = Literal["link", "profile", "excess"]
 Range: TypeAlias = tuple[float, float]
 _EMPTY: Mapping[str, Any] = MappingProxyType({})
 
@@ -53,6 +55,9 @@ class Form(NamedTuple):
 
     `valid_los` and `valid_nlos` replace `valid` in that state. `possible` and `defaults` replace
     those of the parameters. `details` names the intermediate values that users may ask for.
+
+    `radial` is a profile model's faster way to a map. Its formula also takes ``radial_results``,
+    the address of a double for each point, where it writes the loss to a receiver there or NaN.
     """
 
     loss_db: Operand
@@ -66,6 +71,7 @@ class Form(NamedTuple):
     los_probability: "Operand | None" = None
     drawn: Mapping[str, Draw] = _EMPTY
     details: Mapping[str, Operand] = _EMPTY
+    radial: "Operand | None" = None
 
     def valid_range(self, name: str, los: bool | None = None) -> Range:
         """Return a parameter's range in a state, or over both states."""
@@ -97,7 +103,7 @@ class Definition:
         *,
         origin: Callable[..., Any],
         name: str,
-        kind: Literal["link", "excess"],
+        kind: Kind,
         distance: Literal["ground", "slant"],
         parameters: Sequence[Parameter],
         make_form: Callable[..., Form],
@@ -110,7 +116,8 @@ class Definition:
         self.name, self.kind, self.distance = name, kind, distance
         self.parameters = {parameter.name: parameter for parameter in parameters}
         self.numbers = {p.name: p for p in parameters if isinstance(p, Number)}
-        self.choices = {p.name: p for p in parameters if not isinstance(p, Number)}
+        self.choices = {p.name: p for p in parameters if isinstance(p, Choice | Numbers)}
+        self.handles = {p.name: p for p in parameters if isinstance(p, ProfileParameter | Resource)}
         self.references, self.notes = references, notes
         # Two functions may share a name, as in a notebook. A copy made by pickling keeps the token.
         self.token = os.urandom(16)

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from propcore.core._builder import Builder
-from propcore.core._definition import Form, Notes, Range
+from propcore.core._definition import Form, Kind, Notes, Range
+from propcore.core._handles import ProfileParameter, Resource
 from propcore.core._parameters import Choice, Number, Parameter, unit_of
 from propcore.core._parts import Part, sum_name
 from propcore.core._scope import Scope
@@ -22,7 +23,7 @@ class ParameterInfo(NamedTuple):
     name: str
     description: str
     unit: str
-    kind: Literal["number", "flag", "choice", "list"]
+    kind: Literal["number", "flag", "choice", "list", "profile", "resource"]
     default: Any
     required: bool
     used: bool
@@ -41,7 +42,7 @@ class ModelInfo(NamedTuple):
 
     name: str
     family: str
-    kind: Literal["link", "excess"]
+    kind: Kind
     distance: Literal["ground", "slant"]
     parameters: Mapping[str, ParameterInfo]
     variants: tuple[Mapping[str, Any], ...]
@@ -65,7 +66,7 @@ def describe(parts: Sequence[Part]) -> ModelInfo:
     infos = [_describe_part(part) for part in parts]
     if len(infos) == 1:
         return infos[0]
-    lead = next((info for info in infos if info.kind == "link"), infos[0])
+    lead = next((info for info in infos if info.kind != "excess"), infos[0])
     parameters: dict[str, ParameterInfo] = {}
     for parameter in (p for info in infos for p in info.parameters.values()):
         first = parameters.setdefault(parameter.name, parameter)
@@ -79,6 +80,8 @@ def describe(parts: Sequence[Part]) -> ModelInfo:
         field: "; ".join(filter(None, (getattr(info, field) for info in infos)))
         for field in Notes._fields
     }
+    if "profile" in parameters:
+        parameters["distance_m"] = parameters["distance_m"]._replace(required=False, derived=True)
     return lead._replace(
         name=sum_name(parts),
         parameters=parameters,
@@ -98,15 +101,18 @@ def _describe_part(part: Part) -> ModelInfo:
     required = {name for scope in scopes for name in scope.missing(scope.form.loss_db)}
     los = part.values.get("los")
     state = bool(los) if isinstance(los, float) and los in (0, 1) else None
+    parameters = {
+        name: _describe_parameter(parameter, forms, state, name in required, name in used)
+        for name, parameter in definition.parameters.items()
+    }
+    if definition.kind == "profile":
+        parameters["distance_m"] = parameters["distance_m"]._replace(used=True, derived=True)
     return ModelInfo(
         definition.name,
         definition.module.partition(".")[0].removeprefix("propcore_"),
         definition.kind,
         definition.distance,
-        {
-            name: _describe_parameter(parameter, forms, state, name in required, name in used)
-            for name, parameter in definition.parameters.items()
-        },
+        parameters,
         tuple(chosen for chosen, _ in variants),
         tuple(dict.fromkeys(limit.text for form in forms for limit in form.limits)),
         any(form.sigma_db is not None for form in forms),
@@ -126,6 +132,10 @@ def _describe_parameter(
 ) -> ParameterInfo:
     name = parameter.name
     start = name, parameter.description, unit_of(name)
+    if isinstance(parameter, ProfileParameter):
+        return ParameterInfo(*start, "profile", None, True, True, None, ())
+    if isinstance(parameter, Resource):
+        return ParameterInfo(*start, "resource", None, False, used, None, ())
     if not isinstance(parameter, Number):
         options = tuple(parameter.options) if isinstance(parameter, Choice) else ()
         kind: Any = "choice" if options else "list"

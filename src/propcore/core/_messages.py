@@ -78,6 +78,7 @@ def impossible_text(
     where = ", ".join(
         f"{name.rpartition('.')[2]}={np.broadcast_to(values[name], shape)[place]:.10g}"
         for name in sorted(check.slot.inputs)
+        if name.rpartition(".")[2] != "profile"
     )
     link = f"link {list(place)}" if place else "the link"
     return f"{check.model}: {link}{f' ({where})' if where else ''} is impossible: {check.rule}"

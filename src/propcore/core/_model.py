@@ -1,5 +1,6 @@
 """`Model`, the one interface of every propagation model."""
 
+import os
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -12,6 +13,7 @@ from propcore.core import _broadcast, _parts
 from propcore.core._broadcast import Policy
 from propcore.core._builder import Plan
 from propcore.core._entrance import Entrance
+from propcore.core._handles import source_of
 from propcore.core._parts import Part
 from propcore.core._values import Value, as_numbers
 
@@ -48,7 +50,7 @@ class Model(Entrance):
     def parameters(self) -> Mapping[str, Any]:
         """The bound values. In a sum, the first part that has a name gives its value."""
         return MappingProxyType(
-            {k: v for part in self._parts[::-1] for k, v in part.values.items()}
+            {k: source_of(v) for part in self._parts[::-1] for k, v in part.values.items()}
         )
 
     @property
@@ -122,6 +124,8 @@ class Model(Entrance):
         """
         from propcore.core._inverse import invert
 
+        if _parts.takes_profile(self._parts):
+            raise InputError(f"{self.name} takes its distance from a profile, so it has no range_m")
         if parameters.get("distance_m") is not None:
             raise InputError(f"{self.name}: range_m finds distance_m, so it cannot be given")
         if not any("distance_m" in part.definition.numbers for part in self._parts):
@@ -198,7 +202,8 @@ class Model(Entrance):
         return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, ([(d, dict(values)) for d, values in self._parts], self._policy)
+        parts = [(d, {k: source_of(v) for k, v in values.items()}) for d, values in self._parts]
+        return _restore, (parts, self._policy)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Model is immutable; bind() returns one with other parameters")
@@ -213,6 +218,11 @@ def _restore(parts: Sequence[tuple[Any, Mapping[str, Any]]], policy: Policy) -> 
 
 def _source(name: str, value: Any) -> str:
     """Write a bound value as Python that needs no import."""
+    value = source_of(value)
+    if hasattr(value, "_source"):
+        return str(value._source())
+    if isinstance(value, os.PathLike):
+        return repr(os.fspath(value))
     if isinstance(value, np.ndarray | tuple | list):
         return f"[{', '.join(_source(name, item) for item in value)}]"
     if not isinstance(value, float):

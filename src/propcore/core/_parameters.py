@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from propcore._errors import InputError, suggestion
+from propcore.core._handles import ProfileParameter, Resource
 
 # Longest first, so that "_db_per_m" is not taken for "_m".
 _UNITS = {
@@ -153,7 +154,7 @@ class Numbers(NamedTuple):
         return numbers
 
 
-Parameter: TypeAlias = Number | Choice | Numbers
+Parameter: TypeAlias = Number | Choice | Numbers | ProfileParameter | Resource
 
 # No radio service is allocated a lower frequency, so a smaller number is MHz or GHz by mistake.
 LOWEST_RADIO_HZ = 8.3e3
@@ -163,4 +164,5 @@ FREQUENCY = Number("frequency_hz", "Carrier frequency", None, POSITIVE, (400e6, 
 TX_HEIGHT = Number("tx_height_m", "Height of the base antenna", None, NON_NEGATIVE, (10, 50))
 RX_HEIGHT = Number("rx_height_m", "Height of the user's antenna", None, NON_NEGATIVE, (1, 3))
 LOS = Number("los", "Whether the link has line of sight", None, Interval(0, 1), (0, 1), whole=True)
+PROFILE_LENGTH = DISTANCE._replace(description="The length of the profile")
 LINK_PARAMETERS = (DISTANCE, FREQUENCY, TX_HEIGHT, RX_HEIGHT)

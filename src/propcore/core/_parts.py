@@ -8,6 +8,7 @@ import numpy as np
 from propcore._errors import InputError, suggestion
 from propcore.core._builder import Builder, Plan, Slot
 from propcore.core._definition import Definition
+from propcore.core._handles import PROFILE, RADIAL_RESULTS, Handles, is_profile
 from propcore.core._parameters import LINK_PARAMETERS
 from propcore.core._scope import Scope, combine
 from propcore.core._values import Value, as_numbers
@@ -36,6 +37,13 @@ def sort_arguments(
     for name, value in arguments.items():
         if value is None and name == "distance_m":
             continue
+        if name == "distance_m" and takes_profile(parts):
+            if not is_profile(value) or arguments.get("profile") is not None:
+                raise InputError(
+                    f"{sum_name(parts)} takes profile=pc.Profile(...), whose length is the "
+                    "distance, so distance_m cannot be given"
+                )
+            name = "profile"  # It came as the first argument.
         for part in parts:
             if name in part.definition.parameters:
                 break
@@ -43,9 +51,22 @@ def sort_arguments(
             raise InputError(f"{sum_name(parts)} has no parameter {name!r}. {_hint(parts, name)}")
         if value is not None and name in part.definition.numbers:
             numbers[name] = as_numbers(value, name, part.definition.name)
+        elif value is not None and name == "profile":
+            numbers[name] = PROFILE.accept(value, part.definition.name)
         elif value is not None:
-            choices[name] = part.definition.choices[name].accept(value, part.definition.name)
+            choices[name] = _accept(part.definition, name, value)
     return numbers, choices
+
+
+def _accept(definition: Definition, name: str, value: Any) -> Any:
+    """Return a value that holds for a whole call: an option, a list, or a resource's handle."""
+    parameter = definition.choices.get(name) or definition.handles[name]
+    return parameter.accept(value, definition.name)
+
+
+def takes_profile(parts: Sequence[Part]) -> bool:
+    """Return whether any part is a profile model."""
+    return any(part.definition.kind == "profile" for part in parts)
 
 
 def _hint(parts: Sequence[Part], name: str) -> str:
@@ -56,6 +77,8 @@ def _hint(parts: Sequence[Part], name: str) -> str:
         return f"{name} belongs to a call of loss_db."
     if name == "out_of_range":
         return "This method does not take it."
+    if name == "profile":
+        return "It ignores the terrain: give it distance_m=profile.length_m."
     options = difflib.get_close_matches(name, ["workers", "out_of_range"], cutoff=0.8)
     known = dict.fromkeys(key for part in parts for key in part.definition.parameters)
     return suggestion(name, options or known)
@@ -65,14 +88,16 @@ def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...
     """Return the parts with these values, each given to every part that takes it."""
     numbers, choices = sort_arguments(parts, arguments)
     for name, value in numbers.items():
-        if not isinstance(value, float):
+        if not isinstance(value, float | Handles):
             numbers[name] = frozen = np.array(value, np.float64, order="C")
             frozen.flags.writeable = False
     bound = []
     for definition, values in parts:
         own = {name: value for name, value in numbers.items() if name in definition.numbers}
-        for name in choices.keys() & definition.choices.keys():
-            own[name] = definition.choices[name].accept(choices[name], definition.name)  # type: ignore[assignment]
+        if "profile" in numbers and definition.kind == "profile":
+            own["profile"] = numbers["profile"]
+        for name in choices.keys() & {*definition.choices, *definition.handles}:
+            own[name] = _accept(definition, name, choices[name])
         merged = {**values, **own}
         bound.append(Part(definition, {n: merged[n] for n in definition.parameters if n in merged}))
     return tuple(bound)
@@ -88,7 +113,10 @@ def join(parts: Sequence[Part]) -> tuple[Part, ...]:
                 raise InputError(
                     f"{sum_name(parts)}: the parts disagree on {name}: {shared[name]} and {value}"
                 )
-    return bind(parts, shared)
+    profiles = [part.values["profile"] for part in parts if "profile" in part.values]
+    if any(profile.source != profiles[0].source for profile in profiles[1:]):
+        raise InputError(f"{sum_name(parts)}: the parts disagree on profile")
+    return bind(parts, shared | {"profile": profile for profile in profiles})
 
 
 def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str, Value]:
@@ -104,7 +132,7 @@ def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str
 def open_scope(builder: Builder, part: Part, supplied: Mapping[str, Slot], index: int = 0) -> Scope:
     """Return a part's scope. A supplied slot wins over a bound value."""
     given = {}
-    for name in part.definition.numbers:
+    for name in (*part.definition.numbers, *part.definition.handles):
         if name in supplied:
             given[name] = supplied[name]
         elif isinstance(part.values.get(name), float):
@@ -119,8 +147,15 @@ def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) 
     builder = Builder()
     inputs = {name: builder.input(name) for name in input_names}
     scopes = [open_scope(builder, part, inputs, index) for index, part in enumerate(parts)]
+    if takes_profile(parts):
+        _share_length(scopes, required=quantity in ("loss_db", "details"))
     outputs: dict[str, Slot] = {}
-    if quantity == "in_range":
+    if quantity == "radial":
+        (scope,) = scopes
+        assert scope.form.radial is not None
+        scope.given[RADIAL_RESULTS] = builder.input(RADIAL_RESULTS)
+        outputs[quantity] = scope.value(scope.form.radial)
+    elif quantity == "in_range":
         for scope in scopes:
             scope.check_limits(scope.form.limits)
             if not scope.missing(scope.form.loss_db):
@@ -145,6 +180,16 @@ def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) 
         # The published ranges are those of the loss; LOS probabilities hold from zero distance.
         scope.check_parameters(validity=quantity != "los_probability")
     return builder.finish(outputs)
+
+
+def _share_length(scopes: Sequence[Scope], *, required: bool) -> None:
+    """Give the profile's length to every part of a sum as its distance."""
+    lead = next(scope for scope in scopes if scope.definition.kind == "profile")
+    if required or "profile" in lead.given:
+        length = lead.value("distance_m")
+        for scope in scopes:
+            if "distance_m" in scope.definition.numbers:
+                scope.given["distance_m"] = length
 
 
 def _details(scopes: Sequence[Scope], losses: Sequence[Slot]) -> dict[str, Slot]:

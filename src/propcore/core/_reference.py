@@ -9,6 +9,7 @@ import numpy as np
 
 from propcore._errors import InputError
 from propcore.core import _broadcast, _parts
+from propcore.core._handles import PROFILE, profile_of_link
 from propcore.core._parts import Part
 
 if TYPE_CHECKING:
@@ -21,14 +22,20 @@ def reference(model: "Model", quantity: str, arguments: Mapping[str, Any]) -> An
     plan, values = model._prepare(quantity, arguments)
     shape = _broadcast.common_shape(values)
     _broadcast.evaluate(plan, values, "ignore")
+    bound = _parts.bind(model._parts, arguments)
+    profiles = [part.values["profile"] for part in bound if "profile" in part.values]
     parts = [
-        part
-        for part in _parts.bind(model._parts, arguments)
-        if getattr(part.definition.form(part.values), quantity) is not None
+        part for part in bound if getattr(part.definition.form(part.values), quantity) is not None
     ]
     result = np.empty(shape)
     for place in np.ndindex(*shape):
-        terms = [_call(part, quantity, shape, place) for part in parts]
+        path = {}
+        if profiles:
+            profile = profile_of_link(profiles[0], place)
+            path = {"profile": profile, "distance_m": profile.length_m}
+        terms = [
+            _call(p._replace(values={**p.values, **path}), quantity, shape, place) for p in parts
+        ]
         if quantity == "loss_db":
             result[place] = sum(terms)
         else:
@@ -56,4 +63,9 @@ def _call(part: Part, quantity: str, shape: tuple[int, ...], place: tuple[int, .
                 bool(value) if name == "los" else int(value) if number.whole else value
             )
     wanted = inspect.signature(function).parameters
+    for name in wanted.keys() & definition.handles.keys():
+        value, parameter = part.values.get(name), definition.handles[name]
+        arguments[name] = (
+            value if parameter is PROFILE else parameter.accept(value, definition.name).memory
+        )
     return float(function(**{name: arguments[name] for name in wanted if name in arguments}))

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.core._builder import Builder, Check, Slot
 from propcore.core._definition import Definition, Form, Limit
+from propcore.core._handles import Resource
 from propcore.core._parameters import ANY, Interval
 from propcore.native import _arithmetic
+from propcore.native._profile import profile_length_m
 from propcore.native._terms import Kernel, Operand, Term
 
 _RESULTS = {
@@ -32,6 +34,10 @@ class Scope:
 
     def default(self, name: str) -> "Operand | None":
         """Return what stands for a parameter that is not given."""
+        if name in self.definition.handles:
+            return None
+        if name == "distance_m" and self.definition.kind == "profile":
+            return profile_length_m
         if name not in self.definition.numbers:
             raise PluginError(
                 f"a formula of {self.definition.name} uses {name!r}, which is not one of its "
@@ -58,7 +64,11 @@ class Scope:
     def missing(self, *operands: Operand) -> list[str]:
         """Return the parameters that the operands need and that have no value."""
         absent = self.names(*operands) - self.given.keys()
-        return [n for n in self.definition.numbers if n in absent and self.default(n) is None]
+        return [
+            name
+            for name, parameter in self.definition.parameters.items()
+            if name in absent and self.default(name) is None and not isinstance(parameter, Resource)
+        ]
 
     def value(self, operand: Operand) -> Slot:
         """Return the slot of an operand, or say which parameters it still needs."""
@@ -80,6 +90,10 @@ class Scope:
             return self.builder.constant(operand)
         if operand in self.given:
             return self.given[operand]
+        if resource := self.definition.handles.get(operand):
+            handle = resource.accept(None, self.definition.name)
+            assert isinstance(handle, float)
+            return self.given.setdefault(operand, self.builder.constant(handle))
         default = self.default(operand)
         assert default is not None, "value() has looked for missing parameters"
         return self._defaulted.setdefault(operand, self._slot(default))

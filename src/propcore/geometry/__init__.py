@@ -4,6 +4,15 @@ from propcore.geometry._frame import LocalFrame
 from propcore.geometry._geojson import read_polygons
 from propcore.geometry._hull import convex_hull
 from propcore.geometry._places import Places, read_places
+from propcore.geometry._profile import Profile
 from propcore.geometry._triangles import triangulate
 
-__all__ = ["LocalFrame", "Places", "convex_hull", "read_places", "read_polygons", "triangulate"]
+__all__ = [
+    "LocalFrame",
+    "Places",
+    "Profile",
+    "convex_hull",
+    "read_places",
+    "read_polygons",
+    "triangulate",
+]

@@ -2,8 +2,9 @@
 
 ``# propcore: kernel`` marks a scalar formula. It is exported under its own name, with a loop
 for each listed set of varying arguments; in a loop the compiler hoists whatever the other
-arguments decide. ``# propcore: vector`` marks a function that has loops of its own; calls to it
-reach the variant for the running CPU. Lines keep their numbers, so errors point to the source.
+arguments decide. With ``scalar`` it gets no loop, and the engine calls it for each link that
+exists. ``# propcore: vector`` marks a function that has loops of its own; calls to it reach the
+variant for the running CPU. Lines keep their numbers, so errors point to the source.
 
 The build loads this file by its path, so it imports nothing from propcore.
 """
@@ -159,6 +160,10 @@ def _kernel_c(formula: _Formula) -> str:
     table = []
     for index, arrays in enumerate(formula.loops):
         is_array = [argument in arrays for argument in arguments]
+        mask = sum(array << k for k, array in enumerate(is_array))
+        if not formula.vectorizes:
+            table.append(f"{{{mask}u, {{NULL}}}}")
+            continue
         body = " ".join(
             [
                 f"const double *x{k} = a[{k}];" if array else f"const double x{k} = a[{k}][0];"
@@ -176,7 +181,6 @@ def _kernel_c(formula: _Formula) -> str:
         loop = f"propcore_loop_{name}_{index}"
         parameters = "size_t count, const double *const *a, double *const *r"
         parts.append(_variants("void", loop, parameters, body))
-        mask = sum(array << k for k, array in enumerate(is_array))
         table.append(f"{{{mask}u, PROPCORE_VARIANTS({loop})}}")
     parts += [
         f"    static const propcore_loop propcore_loops_{name}[] = {{{', '.join(table)}}};",

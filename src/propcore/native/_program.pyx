@@ -111,11 +111,16 @@ cdef inline int judge_point(
     const Code *code, const double *values, int start, int stop
 ) noexcept nogil:
     cdef const Check *check
+    cdef double x
     cdef int k, status = 0
     for k in range(start, stop):
         check = &code.checks[k]
+        x = value_of(code, values, check.slot)
+        # The valid range lies inside the possible one, so this settles nearly every link.
+        if check.valid_low <= x <= check.valid_high and not check.whole:
+            continue
         if check.state_slot < 0 or value_of(code, values, check.state_slot) == check.state:
-            status |= judge(check, value_of(code, values, check.slot), k < code.given_check_count)
+            status |= judge(check, x, k < code.given_check_count)
     return status
 
 
@@ -123,8 +128,11 @@ cdef int run_point(const Code *code, const double *inputs, double *outputs) noex
     """Compute one link and return its flags."""
     cdef double values[MAX_VARIABLES]
     cdef int k, status
-    for k in range(code.input_count):
-        values[k] = inputs[k]
+    if code.input_count == 1:  # The compiler makes the loop a call of memcpy.
+        values[0] = inputs[0]
+    else:
+        for k in range(code.input_count):
+            values[k] = inputs[k]
     status = judge_point(code, values, 0, code.given_check_count)
     if status <= OUTSIDE:
         for k in range(code.step_count):
@@ -265,6 +273,32 @@ cdef int check_block(
     return status | (OUTSIDE if outside else 0)
 
 
+cdef void step_links(
+    Frame *frame, const Step *step, double **operands, uint64_t arrays
+) noexcept nogil:
+    """Run a formula that has no loop. It is costly, so void and repeated links skip it."""
+    cdef double arguments[MAX_OPERANDS]
+    cdef double results[MAX_OPERANDS]
+    cdef double value
+    cdef bint void_link, known = False
+    cdef size_t i
+    cdef int k
+    for i in range(frame.count):
+        void_link = frame.marked and frame.marks[i] > OUTSIDE
+        if not void_link:
+            for k in range(step.argument_count):
+                value = operands[k][i if arrays >> k & 1 else 0]
+                known = known and double_bits(value) == double_bits(arguments[k])
+                arguments[k] = value
+            if not known:
+                step.kernel.point[isa](arguments, results)
+            known = True
+        for k in range(step.result_count):
+            operands[step.argument_count + k][i] = NAN if void_link else results[k]
+    for k in range(step.result_count):
+        pad(frame, operands[step.argument_count + k])
+
+
 cdef int step_block(Frame *frame, const Step *step) noexcept nogil:
     cdef double *operands[MAX_OPERANDS]
     cdef uint64_t arrays = 0
@@ -282,6 +316,9 @@ cdef int step_block(Frame *frame, const Step *step) noexcept nogil:
     loop = step.kernel.loops
     while arrays & ~loop.arrays:
         loop += 1
+    if loop.run[isa] == NULL:
+        step_links(frame, step, operands, arrays)
+        return 0
     for k in range(step.argument_count):
         if (loop.arrays & ~arrays) >> k & 1:
             operands[k] = spread(frame, step.slots[k], k)
@@ -437,7 +474,7 @@ cdef class Program:
             raise ValueError(
                 f"a model may have up to 64 inputs, 64 outputs and {MAX_VARIABLES} terms"
             )
-        self.functions = steps
+        self.functions = steps, constants  # A constant may own the memory that it points to.
         code.input_count = input_count
         code.variable_count = len(buffers)
         code.step_count = len(steps)
