@@ -58,3 +58,6 @@ if not TYPE_CHECKING:
         home = "_climate" if name == "climate" else "_functions"
         globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
         return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, "propcore_models"])

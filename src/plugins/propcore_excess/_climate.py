@@ -170,6 +170,11 @@ def climate(
     found: dict[str, Any] = {}
     for name in dict.fromkeys(names):
         values = (getattr(places, name)() if latitude.size else latitude).reshape(latitude.shape)
+        if len(gaps := np.flatnonzero(np.isnan(values))):
+            raise pc.InputError(
+                f"climate: the maps have no {name} at latitude {places.latitude[gaps[0]]:g}, "
+                f"longitude {places.longitude[gaps[0]]:g}"
+            )
         found[name] = values if values.ndim else float(values)
     if model == "p676_gas":
         found["dry_pressure_hpa"] -= found["water_vapor_g_m3"] * found["temperature_k"] / 216.7

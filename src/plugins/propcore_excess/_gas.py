@@ -167,7 +167,7 @@ def p676_slant(method: str, edition: int) -> kit.Form:
 
     The layers take temperature and pressure from the global atmosphere of P.835, and let the
     station's vapour fall off with a scale height of 2 km. They bend the ray, and hold down to the
-    horizon. Annex 2 takes the station's own weather, and is about a hundred times as fast.
+    horizon. Annex 2 takes the station's own weather, and is far faster.
     Its edition 13 needs `oxygen_height_m`, because ITU's table of that height is not shipped.
     """
     if method == "layers":
