@@ -164,5 +164,5 @@ FREQUENCY = Number("frequency_hz", "Carrier frequency", None, POSITIVE, (400e6, 
 TX_HEIGHT = Number("tx_height_m", "Height of the base antenna", None, NON_NEGATIVE, (10, 50))
 RX_HEIGHT = Number("rx_height_m", "Height of the user's antenna", None, NON_NEGATIVE, (1, 3))
 LOS = Number("los", "Whether the link has line of sight", None, Interval(0, 1), (0, 1), whole=True)
-PROFILE_LENGTH = DISTANCE._replace(description="The length of the profile")
+PROFILE_LENGTH = DISTANCE._replace(description="The length of the profile", typical=(200, 100e3))
 LINK_PARAMETERS = (DISTANCE, FREQUENCY, TX_HEIGHT, RX_HEIGHT)

@@ -116,7 +116,7 @@ def join(parts: Sequence[Part]) -> tuple[Part, ...]:
     profiles = [part.values["profile"] for part in parts if "profile" in part.values]
     if any(profile.source != profiles[0].source for profile in profiles[1:]):
         raise InputError(f"{sum_name(parts)}: the parts disagree on profile")
-    return bind(parts, shared | {"profile": profile for profile in profiles})
+    return bind(parts, shared | {"profile": profiles[0]} if profiles else shared)
 
 
 def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str, Value]:

@@ -1,16 +1,22 @@
-"""Links on which to try a model: at random, at the edges of its ranges, and at its breakpoints."""
+"""Links on which to try a model: at random, at the edges of its ranges, and at its breakpoints.
+
+For a profile model, a link's ``distance_m`` stands for the synthetic profile of that length.
+"""
 
 import inspect
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from propcore.core import Model
 from propcore.core._builder import Builder
+from propcore.core._handles import Resource
+from propcore.core._parts import takes_profile
 from propcore.core._scope import Scope
+from propcore.testing._profiles import synthetic_profile
 
 Links = dict[str, Any]
 
@@ -32,14 +38,32 @@ class Span(NamedTuple):
 
 
 def variants(model: Model) -> list[Model]:
-    """Return the model with each set of choices that exists."""
+    """Return the model with each set of choices that exists, and with its resources' examples."""
+    examples = {
+        name: parameter.example()
+        for definition, values in model._parts
+        for name, parameter in definition.handles.items()
+        if isinstance(parameter, Resource) and parameter.example and name not in values
+    }
+    model = model.bind(**examples)
     return [model.bind(**chosen) for chosen in model.info.variants]
+
+
+def arguments(model: Model, links: Mapping[str, Any]) -> Links:
+    """Return the links as the model takes them."""
+    given = dict(links)
+    if "distance_m" in given and takes_profile(model._parts):
+        profiles = np.frompyfunc(synthetic_profile, 1, 1)
+        given["profile"] = profiles(np.asarray(given.pop("distance_m"), np.float64))
+    return given
 
 
 def spans(model: Model) -> dict[str, Span]:
     """Return the span of each unbound number that the formulas of a variant use."""
     found: dict[str, Span] = {}
     used = {name for name, parameter in model.info.parameters.items() if parameter.used}
+    if "profile" in model.parameters:
+        used.remove("distance_m")
     for definition, values in model._parts:
         form = definition.form(values)
         for name, number in definition.numbers.items():
@@ -70,9 +94,18 @@ def random_links(model: Model, count: int, generator: np.random.Generator) -> Li
 
 
 def links_in_range(model: Model, count: int, generator: np.random.Generator) -> Links:
+    """Return exactly `count` links that the model accepts without a warning, as it takes them."""
+    return arguments(model, numbers_in_range(model, count, generator))
+
+
+def numbers_in_range(model: Model, count: int, generator: np.random.Generator) -> Links:
     """Return exactly `count` links that the model accepts without a warning."""
-    links = random_links(model, max(2 * count, 2000), generator)
-    (good,) = np.nonzero(np.atleast_1d(model.in_range(**links)))
+    # Profiles are slow to make, so a few are tried first.
+    for least in (8, 2000) if takes_profile(model._parts) else (2000,):
+        links = random_links(model, max(2 * count, least), generator)
+        (good,) = np.nonzero(np.atleast_1d(model.in_range(**arguments(model, links))))
+        if 2 * len(good) >= count:
+            break
     if not len(good):
         raise AssertionError(
             f"{model!r}: no link within {spans(model)} is in range; declare its valid ranges"
@@ -112,11 +145,11 @@ def _literals(function: Any) -> Iterator[float]:
 def edge_links(model: Model, generator: np.random.Generator) -> Links:
     """Return links with one parameter on a landmark, or just beside a computed breakpoint."""
     marks = [(name, value) for name, values in landmarks(model).items() for value in values]
-    links = links_in_range(model, len(marks) + 16, generator)
+    links = numbers_in_range(model, len(marks) + 16, generator)
     for index, (name, value) in enumerate(marks):
         links[name][index] = value
     batches = [links]
-    if "distance_m" in links:
+    if "distance_m" in links and not takes_profile(model._parts):
         base = {name: values[-16:] for name, values in links.items()}
         for name, breakpoint_m in model.details(**base).items():
             if name.endswith("breakpoint_m"):

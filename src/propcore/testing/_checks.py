@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from propcore._errors import InputError, ValidityWarning
-from propcore.core import Model
+from propcore.core import Model, _broadcast
+from propcore.core._parts import takes_profile
+from propcore.core._radial import radial_loss_db
 from propcore.core._reference import reference
 from propcore.testing import _cases
-from propcore.testing._cases import Links
+from propcore.testing._cases import Links, arguments
 
 TOLERANCE_DB = 1e-9
+RADIAL_TOLERANCE_DB = 1e-6
 
 
 def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
@@ -24,13 +27,20 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
     It holds the kernel to the reference within 1e-9 dB on `links` random links, at the ends of
     each range and at breakpoints. It also checks broadcasting, NaN, infinities, range warnings,
     pickling and threads. Bound parameters keep their values.
+
+    A profile model gets synthetic profiles of varied length, relief, clutter and zones. Its
+    references are slow, so variants that show no new option get four links and no other check.
     """
     variants = _cases.variants(model)
     if not variants:
         raise AssertionError(f"{model!r}: no set of choices gives a model")
     generator = np.random.default_rng(seed)
+    if takes_profile(model._parts):
+        variants, others = _cover_options(variants)
+        for variant in others:
+            compare_with_reference(variant, _cases.numbers_in_range(variant, 4, generator))
     for variant in variants:
-        good = _cases.links_in_range(variant, links, generator)
+        good = _cases.numbers_in_range(variant, links, generator)
         compare_with_reference(variant, good)
         compare_with_reference(variant, _cases.edge_links(variant, generator))
         few = {name: np.resize(values, 37) for name, values in good.items()}
@@ -38,7 +48,22 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
             warnings.simplefilter("error", ValidityWarning)
             for check in (_check_broadcasting, _check_bad_values, _check_edges, _check_pickling):
                 check(variant, few)
+        _check_radials(variant, few)
     _check_threads(variant, good)
+
+
+def _cover_options(variants: list[Model]) -> tuple[list[Model], list[Model]]:
+    """Return a few variants that have every option among them, and the rest."""
+    rest = {
+        index: {item for d, values in variant._parts for item in d.chosen(values).items()}
+        for index, variant in enumerate(variants)
+    }
+    covering, seen = list[Model](), set[Any]()
+    while not covering or any(options - seen for options in rest.values()):
+        best = max(rest, key=lambda index: len(rest[index] - seen))
+        seen |= rest.pop(best)
+        covering.append(variants[best])
+    return covering, [variants[index] for index in rest]
 
 
 def compare_with_reference(model: Model, links: Links) -> int:
@@ -58,9 +83,9 @@ def compare_with_reference(model: Model, links: Links) -> int:
             continue
         if quantity != "loss_db":
             # These may be undefined where the loss is not, but only outside the valid range.
-            inside = np.atleast_1d(model.in_range(**links))
+            inside = np.atleast_1d(model.in_range(**arguments(model, links)))
             links = {name: values[inside] for name, values in links.items()}
-        actual = getattr(model, quantity)(**links, out_of_range="ignore")
+        actual = getattr(model, quantity)(**arguments(model, links), out_of_range="ignore")
         if all(quantity in definition.references for definition in having):
             _require_agreement(model, quantity, links, actual)
     return int(possible.sum())
@@ -73,7 +98,7 @@ def _each(links: Links) -> list[Links]:
 
 def _is_possible(model: Model, link: Mapping[str, Any]) -> bool:
     try:
-        model.loss_db(**link, out_of_range="ignore")
+        _loss_db(model, link, "ignore")
     except InputError as error:
         if "no finite value" in str(error):
             raise AssertionError(f"{error}; declare the limit that this link breaks") from None
@@ -82,7 +107,7 @@ def _is_possible(model: Model, link: Mapping[str, Any]) -> bool:
 
 
 def _require_agreement(model: Model, quantity: str, links: Links, actual: Any) -> None:
-    expected = reference(model, quantity, links)
+    expected = reference(model, quantity, arguments(model, links))
     _require_equal(model, f"{quantity} differs from its reference", links, actual, expected)
 
 
@@ -96,20 +121,20 @@ def _require_equal(model: Model, fault: str, links: Links, actual: Any, expected
     close |= np.isclose(actual, expected, rtol=1e-12, atol=0)
     if not close.all():
         first = int(np.argmin(close))
-        link = {k: float(np.broadcast_to(v, np.shape(close)).flat[first]) for k, v in links.items()}
+        link = {k: np.broadcast_to(v, np.shape(close)).item(first) for k, v in links.items()}
         raise AssertionError(
-            f"{model!r}: {fault} at {link}: "
+            f"{model!r}: {fault} at {arguments(model, link)}: "
             f"{float(np.ravel(actual)[first])!r}, not {float(np.ravel(expected)[first])!r}"
         )
 
 
-def _loss_db(model: Model, links: Mapping[str, Any], **options: Any) -> Any:
-    return model.loss_db(**links, out_of_range="nan", **options)
+def _loss_db(model: Model, links: Mapping[str, Any], policy: Any = "nan", **options: Any) -> Any:
+    return model.loss_db(**arguments(model, links), out_of_range=policy, **options)
 
 
 def _check_broadcasting(model: Model, links: Links) -> None:
-    whole = model.loss_db(**links)
-    singly = [model.loss_db(**link) for link in _each(links)]
+    whole = _loss_db(model, links, None)
+    singly = [_loss_db(model, link, None) for link in _each(links)]
     if not all(type(loss_db) is float for loss_db in singly):
         raise AssertionError(f"{model!r}: scalars in must give a float out")
     if not links:
@@ -126,21 +151,23 @@ def _check_broadcasting(model: Model, links: Links) -> None:
     full = dict(zip(grid, map(np.array, np.broadcast_arrays(*grid.values())), strict=True))
     _require_equal(model, "a grid differs", full, _loss_db(model, grid), _loss_db(model, full))
     empty = {name: values[:0] for name, values in links.items()}
-    _require_equal(model, "empty input", empty, model.loss_db(**empty), whole[:0])
+    _require_equal(model, "empty input", empty, _loss_db(model, empty, None), whole[:0])
     shared = {name: values.copy() for name, values in links.items()}
-    overlapping = model.loss_db(**shared, out=next(iter(shared.values())))
+    overlapping = _loss_db(model, shared, None, out=next(iter(shared.values())))
     _require_equal(model, "out= over an input differs", links, overlapping, whole)
 
 
 def _check_bad_values(model: Model, links: Links) -> None:
-    whole = model.loss_db(**links)
+    whole = _loss_db(model, links, None)
     for name, values in links.items():
+        if name == "distance_m" and takes_profile(model._parts):
+            continue  # Profile refuses such a length.
         expected = np.where(np.arange(len(values)) == 20, np.nan, whole)
         with_nan: Links = links | {name: np.where(np.isnan(expected), np.nan, values)}
-        _require_equal(model, f"NaN in {name}", with_nan, model.loss_db(**with_nan), expected)
+        _require_equal(model, f"NaN in {name}", with_nan, _loss_db(model, with_nan, None), expected)
         infinite: Links = links | {name: np.where(np.isnan(expected), np.inf, values)}
         _require_equal(model, f"infinite {name}", infinite, _loss_db(model, infinite), expected)
-        _require_refusal(model, f"{name}[20]", lambda: model.loss_db(**infinite))  # noqa: B023
+        _require_refusal(model, f"{name}[20]", lambda: _loss_db(model, infinite, None))  # noqa: B023
 
 
 def _require_refusal(model: Model, words: str, call: Callable[[], object]) -> None:
@@ -159,27 +186,50 @@ def _check_edges(model: Model, links: Links) -> None:
         valid = parameters[name].valid or (-math.inf, math.inf)
         for end, outward in zip(valid, (-math.inf, math.inf), strict=True):
             beyond: dict[str, Any] = first | {name: math.nextafter(end, outward)}
-            if math.isfinite(end):
-                if model.in_range(**beyond):
+            if math.isfinite(end) and not (name == "distance_m" and end <= 0):
+                if model.in_range(**arguments(model, beyond)):
                     raise AssertionError(f"{model!r}: {beyond} is past the range but not flagged")
-                _require_refusal(model, name, lambda: model.loss_db(**beyond))  # noqa: B023
+                _require_refusal(model, name, lambda: _loss_db(model, beyond, None))  # noqa: B023
 
 
 def _check_pickling(model: Model, links: Links) -> None:
     copy = pickle.loads(pickle.dumps(model))
     _require_equal(
-        model, "a pickled copy differs", links, copy.loss_db(**links), model.loss_db(**links)
+        model,
+        "a pickled copy differs",
+        links,
+        _loss_db(copy, links, None),
+        _loss_db(model, links, None),
     )
 
 
+def _check_radials(model: Model, links: Links) -> None:
+    """Hold `Form.radial` to the loss over each part of a profile that starts at its transmitter."""
+    for link in (arguments(model, link) for link in _each(links)[:8]):
+        profile = link.pop("profile", None)
+        actual = None if profile is None else radial_loss_db(model, profile, link)
+        if actual is None:
+            return
+        plan, values = model._prepare("loss_db", link | {"profile": profile._prefixes()})
+        (expected,) = _broadcast.run(plan, values, actual[1:].shape).outputs
+        # Where the model refuses a path, a map leaves it out whatever the radial says.
+        wrong = ~np.isnan(expected) & ~(np.abs(actual[1:] - expected) <= RADIAL_TOLERANCE_DB)
+        if wrong.any():
+            point = int(wrong.argmax()) + 1
+            raise AssertionError(
+                f"{model!r}: radial gives {actual[point]}, not {expected[point - 1]}, "
+                f"at point {point} of {profile!r} with {link}"
+            )
+
+
 def _check_threads(model: Model, links: Links) -> None:
-    whole = model.loss_db(**links)
+    whole = _loss_db(model, links, None)
     with ThreadPoolExecutor(4) as pool:
-        for result in pool.map(lambda _: model.loss_db(**links), range(8)):
+        for result in pool.map(lambda _: _loss_db(model, links, None), range(8)):
             _require_equal(model, "calls on several threads differ", links, result, whole)
     if links:
         # Only the first parameter varies, which keeps a slow model quick.
-        name = next(iter(links))
-        many: dict[str, Any] = _each(links)[0] | {name: np.resize(links[name], 70_001)}
+        name, count = next(iter(links)), 201 if takes_profile(model._parts) else 70_001
+        many: dict[str, Any] = _each(links)[0] | {name: np.resize(links[name], count)}
         if not np.array_equal(_loss_db(model, many, workers=2), _loss_db(model, many), True):
             raise AssertionError(f"{model!r}: two workers give another result than one")
