@@ -4,12 +4,13 @@ import functools
 import inspect
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+import propcore
 from propcore._errors import PluginError, suggestion
 from propcore.core._definition import Definition, Form, Kind, Notes, Range
 from propcore.core._handles import PROFILE, RADIAL_RESULTS
@@ -26,6 +27,7 @@ from propcore.core._parameters import (
     percentage,
 )
 from propcore.core._parts import Part
+from propcore.native._profile import copy_points
 from propcore.native._terms import PythonKernel
 
 Function = Callable[..., Any]
@@ -91,7 +93,8 @@ def define(function: Function | None = None, /, **options: Any) -> Any:
     """Make a model from a NumPy function that returns a loss in dB.
 
     The function's arguments become the model's parameters, with their defaults. It is called
-    with floats and 1-D arrays of equal length, and must treat each link by itself.
+    with floats and 1-D arrays of equal length, and must treat each link by itself. A
+    function with a ``profile`` argument is called once for each link, with a `Profile` and floats.
 
     Parameters
     ----------
@@ -103,8 +106,8 @@ def define(function: Function | None = None, /, **options: Any) -> Any:
         A function takes any of the model's parameters by name.
     choices : mapping, optional
         The options of each argument that is a string.
-    kind : {"link", "excess"}, optional
-        A function without ``distance_m`` is an excess loss by default.
+    kind : {"link", "profile", "excess"}, optional
+        A function without ``distance_m`` or ``profile`` is an excess loss by default.
     distance : {"ground", "slant"}, default "ground"
     reference : function, optional
         An independent scalar version, for `propcore.testing.check_model`.
@@ -149,6 +152,9 @@ def _define(
             f"{model_name} has no argument {choice!r} for its choices. "
             + suggestion(choice, parameters)
         )
+    if "profile" in parameters:
+        kind = kind or "profile"
+        parameters.pop("distance_m", None)  # It is the profile's length.
     kind = kind or ("link" if "distance_m" in parameters else "excess")
     ranges = _read_ranges(model_name, valid or {})
 
@@ -209,6 +215,8 @@ def _read_argument(
     default = None if argument.default is argument.empty else argument.default
     if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
         raise PluginError(f"{model}: every argument needs a name of its own, unlike {argument}")
+    if name == "profile" and name not in choices:
+        return PROFILE
     if name in choices:
         options = choices[name]
         if isinstance(options, str) or not isinstance(options, Collection) or not len(options):
@@ -278,6 +286,8 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
         arguments = dict(zip(names, values, strict=True))
         if "los" in arguments:
             arguments["los"] = arguments["los"] > 0
+        if "profile" in arguments:
+            return np.array([call_once(link) for link in _over_profiles(count, arguments)])
         result = evaluate(arguments)
         if result.dtype.kind not in "biuf":
             raise PluginError(f"{plugin} returned values of type {result.dtype}, not real numbers")
@@ -289,6 +299,14 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
             )
         return np.array(np.broadcast_to(result, count), np.float64)
 
+    def call_once(link: Mapping[str, Any]) -> float:
+        if any(value != value for name, value in link.items() if name != "profile"):
+            return math.nan
+        result = evaluate(link)
+        if result.shape or result.dtype.kind not in "biuf":
+            raise PluginError(f"{plugin} returned {result!r} for one profile, not a real number")
+        return float(result)
+
     def is_constant(arguments: Mapping[str, Any], result: NDArray[Any]) -> bool:
         arrays = [np.where(np.isnan(v), 0, v) for v in arguments.values() if np.ndim(v)]
         extremes = {int(find(array)) for array in arrays for find in (np.argmin, np.argmax)}
@@ -296,3 +314,10 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
         return all(np.array_equal(evaluate(link), result) for link in links)
 
     return PythonKernel(call, model, names)
+
+
+def _over_profiles(count: int, arguments: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield each link, with a copy of its profile, which the function may keep."""
+    for index in range(count):
+        link = {name: v[index] if np.ndim(v) else v for name, v in arguments.items()}
+        yield link | {"profile": propcore.Profile._trusted(*copy_points(link["profile"]))}
