@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from propcore._errors import InputError
 from propcore.core import Model
+from propcore.core._parts import sort_arguments
 from propcore.embed._evaluator import Evaluator
 from propcore.registry._loader import REGISTRY
 
@@ -19,10 +20,9 @@ def open_evaluator(
     parts: list[Model] = [REGISTRY.get("model", part.strip(), quiet=True) for part in names]
     parameters = _read_json(_text(parameters_json or b"", "parameters_json"))
     if isinstance(parameters, dict):
-        model = functools.reduce(operator.add, parts).bind(**parameters)
+        model = _bind(functools.reduce(operator.add, parts), parameters)
     elif isinstance(parameters, list) and [type(own) for own in parameters] == [dict] * len(parts):
-        bound = (part.bind(**own) for part, own in zip(parts, parameters, strict=True))
-        model = functools.reduce(operator.add, bound)
+        model = functools.reduce(operator.add, map(_bind, parts, parameters))
     else:
         raise InputError(
             'parameters_json must be an object such as {"frequency_hz": 900e6}, '
@@ -35,6 +35,12 @@ def open_evaluator(
     )
     evaluator._set_warnings("\n".join(REGISTRY.failures()))
     return evaluator
+
+
+def _bind(model: Model, parameters: dict[str, Any]) -> Model:
+    # The names first, because Python itself would refuse the keyword "self".
+    sort_arguments(model._parts, {name: None for name in parameters if name != "out_of_range"})
+    return model.bind(**parameters)
 
 
 def _text(raw: bytes, what: str) -> str:
