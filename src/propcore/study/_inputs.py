@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from propcore._errors import InputError
-from propcore.antenna import Antenna
+from propcore.antenna import Antenna, load_antenna
 from propcore.geometry import LocalFrame, Places, read_places, read_polygons
 from propcore.study._layouts import Floats
 from propcore.study._scenario import Scenario, Sites, Users
@@ -21,7 +21,7 @@ class Inputs:
         self.folder = folder
         self.digest = hashlib.sha256()
         self.notes: list[str] = []
-        self._antennas: dict[tuple[Path, str], Antenna] = {}
+        self._antennas: dict[tuple[Antenna | str | Path, Path], Antenna] = {}
         tables: dict[str, Sites | Users] = {**scenario.groups(), "users": scenario.users}
         self.places = {
             key: self._read_places(table, key) for key, table in tables.items() if table.file
@@ -50,16 +50,12 @@ class Inputs:
 
     def antenna(self, value: Any, key: str, folder: Path | None = None) -> Antenna:
         """Return an antenna as it is, by name, or from a file beside the scenario or in `folder`."""
-        if isinstance(value, Antenna):
-            return value
-        if not isinstance(value, str | Path):
+        if not isinstance(value, Antenna | str | Path):
             raise InputError(f"{key} must be the name of an antenna or of a pattern file")
-        known = (folder or self.folder, str(value))
+        known = (value, folder or self.folder)
         if known not in self._antennas:
-            path = known[0] / value
             try:
-                is_file = path.is_file() or path.suffix != "" or len(Path(value).parts) > 1
-                self._antennas[known] = Antenna.load(path if is_file else value)
+                self._antennas[known] = load_antenna(*known)
             except InputError as error:
                 raise InputError(f"{key}: {error}") from None
         return self._antennas[known]

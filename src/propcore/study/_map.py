@@ -90,11 +90,16 @@ class CoverageMap:
                 file.write(memory.read())
 
 
-def make_map(
-    compiled: Compiled, resolution_m: float | None, samples_per_pixel: int | None, workers: int
-) -> CoverageMap:
-    """Run the study again for users on a grid, each pass over it being one drop."""
-    network = _with_fixed_sites(compiled)
+def plan_grid(
+    network: Network, resolution_m: float | None, samples_per_pixel: int | None
+) -> tuple[Floats, Floats, float, int]:
+    """Return the pixels' x and y, their size and their samples, or refuse too large a map."""
+    if resolution_m is not None and not 0 < resolution_m < math.inf:
+        raise InputError(f"resolution_m must be above 0, not {resolution_m}")
+    if samples_per_pixel is not None and samples_per_pixel not in range(1, MOST_MAP_SAMPLES):
+        raise InputError(
+            f"samples_per_pixel must be a whole number from 1, not {samples_per_pixel}"
+        )
     affordable = _DEFAULT_LINKS / (network.sectors_per_user + 10)
     if network.scenario.shadowing.decorrelation_m:
         affordable /= 2
@@ -111,12 +116,21 @@ def make_map(
         )
     x_m = (west + east) / 2 + (np.arange(columns) - (columns - 1) / 2) * step_m
     y_m = (south + north) / 2 - (np.arange(rows) - (rows - 1) / 2) * step_m
+    return x_m, y_m, step_m, passes
+
+
+def make_map(
+    compiled: Compiled, resolution_m: float | None, samples_per_pixel: int | None, workers: int
+) -> CoverageMap:
+    """Run the study again for users on a grid, each pass over it being one drop."""
+    x_m, y_m, step_m, passes = plan_grid(compiled.network, resolution_m, samples_per_pixel)
+    network = _with_fixed_sites(compiled)
     points_m = np.stack(np.meshgrid(x_m, y_m), axis=-1)
     users = network.scenario.users
     inside = _inside(network.area, points_m, x_m, y_m)
     inside[inside] = ~too_near(points_m[inside], network.groups, users.min_distance_m)
 
-    layers = np.full((len(_LAYERS), rows, columns), np.nan, np.float32)
+    layers = np.full((len(_LAYERS), *inside.shape), np.nan, np.float32)
     if count := int(inside.sum()):
         area = Area("points", np.insert(points_m[inside], 2, users.height_m, axis=1), "a grid")
         scenario = replace(

@@ -8,7 +8,7 @@ import numpy as np
 from propcore._errors import InputError, suggestion
 from propcore.core import Model
 from propcore.core._builder import Builder
-from propcore.core._parts import Part, join
+from propcore.core._parts import Part, join, takes_profile
 from propcore.core._scope import Scope
 from propcore.registry import model
 from propcore.study._reading import quantity
@@ -77,7 +77,9 @@ def read_entries(value: Any, key: str) -> list[tuple[Model, float]]:
 
 def require_kind(found: Model, kind: str, key: str) -> Model:
     """Refuse an excess loss in a link model's place, and a link model in an excess loss's."""
-    links = [part.definition.name for part in found._parts if part.definition.kind == "link"]
+    links = [part.definition.name for part in found._parts if part.definition.kind != "excess"]
+    if kind == "link" and takes_profile(found._parts):
+        raise InputError(f"{key}: {found.name} needs terrain, and the scenario has no [terrain]")
     if kind == "link" and not links:
         raise InputError(f"{key}: {found.name} is an excess loss; list it under [[excess]]")
     if kind == "excess" and links:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from msgspec.structs import replace
 
 from propcore._errors import InputError
 from propcore.antenna import Antenna
+from propcore.antenna._shapes import Cuts
 from propcore.core import Model
 from propcore.core._messages import frequency_hint
 from propcore.geometry import LocalFrame
@@ -120,9 +122,9 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
     for antenna in antennas:
         for field in antenna._shape:
             inputs.digest.update(np.round(np.asarray(field, "<f8"), 6).tobytes())
-    notes = [*inputs.notes, *_antenna_notes(list(antennas), scenario.radio.frequency_hz)]
+        inputs.notes += _antenna_notes(antenna, scenario.radio.frequency_hz)
     return network._replace(
-        scenario=filled, notes=tuple(notes), fingerprint=inputs.digest.hexdigest()
+        scenario=filled, notes=tuple(inputs.notes), fingerprint=inputs.digest.hexdigest()
     )
 
 
@@ -159,13 +161,19 @@ def _check_groups(groups: list[Group]) -> None:
         )
 
 
-def _antenna_notes(antennas: list[Antenna], frequency_hz: float) -> list[str]:
-    return [
-        f"the pattern {antenna.name} is for {antenna.frequency_hz / 1e6:g} MHz, "
-        f"and the study is at {frequency_hz / 1e6:g} MHz"
-        for antenna in antennas
-        if antenna.frequency_hz and not 0.8 < antenna.frequency_hz / frequency_hz < 1.25
-    ]
+def _antenna_notes(antenna: Antenna, frequency_hz: float) -> Iterator[str]:
+    if antenna.frequency_hz and not 0.8 < antenna.frequency_hz / frequency_hz < 1.25:
+        yield (
+            f"the pattern {antenna.name} is for {antenna.frequency_hz / 1e6:g} MHz, "
+            f"and the study is at {frequency_hz / 1e6:g} MHz"
+        )
+    shape = antenna._shape
+    if isinstance(shape, Cuts) and min(shape.horizontal_db.min(), shape.vertical_db.min()) > 0.5:
+        short_db = shape.horizontal_db.min() + shape.vertical_db.min()
+        yield (
+            f"neither cut of the pattern {antenna.name} reaches 0 dB, so their sum peaks "
+            f"{short_db:.1f} dB below its stated gain"
+        )
 
 
 def _filled(network: Network) -> Scenario:

@@ -19,6 +19,7 @@ Level = Annotated[float, Meta(ge=-300, le=200)]
 Spread = Annotated[float, Meta(ge=0, le=50)]
 Tilt = Annotated[float, Meta(ge=-90, le=90)]
 Channel = Annotated[int, Meta(ge=0, lt=MOST_CHANNELS)]
+Azimuths = Annotated[list[float], Meta(min_length=1, max_length=MOST_SECTORS_PER_SITE)]
 Point = tuple[float, float]
 
 
@@ -72,9 +73,7 @@ class Sites(Table, frozen=True, kw_only=True):
     positions_m: Annotated[list[Point], Meta(min_length=1, max_length=MOST_SITES)] | None = None
     height_m: NonNegative | None = None
     power_dbm: Level | None = None
-    azimuths_deg: Annotated[list[float], Meta(min_length=1, max_length=MOST_SECTORS_PER_SITE)] = [
-        0.0
-    ]  # noqa: RUF012
+    azimuths_deg: Azimuths = msgspec.field(default_factory=lambda: [0.0])
     antenna: Any = "isotropic"
     downtilt_deg: Tilt = 0.0
     electrical_tilt_deg: Tilt = 0.0

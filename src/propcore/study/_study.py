@@ -51,11 +51,13 @@ class Study:
         return self
 
     @classmethod
-    def load(cls, path: PathLike) -> "Study":
-        """Read a scenario file. Paths inside it are relative to it."""
-        return cls.__new__(cls)._open(
-            read_toml(Path(path)), Path(path).absolute().parent, f"{path}: "
-        )
+    def load(cls, path: PathLike, changes: Mapping[str, Any] | None = None) -> "Study":
+        """Read a scenario file, with any `changes` as `replace` takes them.
+
+        Paths inside the file are relative to it.
+        """
+        tables = with_changes(read_toml(Path(path)), changes or {})
+        return cls.__new__(cls)._open(tables, Path(path).absolute().parent, f"{path}: ")
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -154,12 +156,6 @@ class Study:
 
         By default the pixels and their samples are as many as take a second or two.
         """
-        if resolution_m is not None and not 0 < resolution_m < float("inf"):
-            raise InputError(f"resolution_m must be above 0, not {resolution_m}")
-        if samples_per_pixel is not None and samples_per_pixel not in range(1, 100_001):
-            raise InputError(
-                f"samples_per_pixel must be from 1 to 100,000, not {samples_per_pixel}"
-            )
         return make_map(self._compiled, resolution_m, samples_per_pixel, accept_workers(workers))
 
     def __getstate__(self) -> tuple[Any, ...]:
