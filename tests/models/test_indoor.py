@@ -136,9 +136,9 @@ def test_p1238_cells(environment, frequency_mhz, slope, floors_db):
 def test_p1238_spread_exists_in_some_bands(environment, frequency_ghz, sigma_db):
     model = pc.model("p1238_power_law", environment=environment)
     assert model.sigma_db(frequency_hz=np.array(frequency_ghz) * 1e9).tolist() == sigma_db
-    with pytest.raises(pc.InputError, match="spread"):
+    with pytest.raises(pc.InputError, match="a band with a published spread: 1800 to 2000"):
         model.sigma_db(frequency_hz=900e6)
-    assert model.sigma_db(frequency_hz=900e6, shadowing_db=9) == 9
+    assert model.in_range(10, frequency_hz=900e6)
 
 
 @pytest.mark.parametrize("environment", ["residential", "office", "commercial"])

@@ -36,8 +36,17 @@ def test_walfisch_ikegami_takes_links_in_both_states_at_once():
 def test_walfisch_ikegami_assumes_no_geometry_without_los(absent, bound):
     model = pc.model("walfisch_ikegami", **{k: v for k, v in TOWN.items() if k != absent})
     assert model.loss_db(los=True) == pytest.approx(101.685, abs=5e-4)
-    with pytest.raises(pc.InputError, match=f"without LOS, .*{absent}.* are given"):
+    with pytest.raises(pc.InputError, match=f"needs {absent} without LOS"):
         model.bind(los=False).loss_db() if bound else model.loss_db(los=[True, False])
+
+
+def test_walfisch_ikegami_says_what_each_state_needs():
+    def required(los):
+        parameters = pc.model("walfisch_ikegami", los=los).info.parameters
+        return {name for name, parameter in parameters.items() if parameter.required}
+
+    assert required(True) == {"distance_m", "frequency_hz", "los"}
+    assert required(False) == required(True) | set(TOWN)
 
 
 def test_walfisch_ikegami_stops_at_free_space():

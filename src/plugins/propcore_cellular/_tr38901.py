@@ -10,6 +10,8 @@ _DENSITY = kit.Interval(0, 1, open_high=True)
 _USER_BELOW_BASE = kit.Limit(
     "rx_height_m is below tx_height_m", "rx_height_m", high="tx_height_m", strict=True
 )
+# These LOS probabilities follow a ray that descends through the clutter.
+_RAY_DESCENDS = _USER_BELOW_BASE._replace(required=True, quantity="los_probability")
 
 # The intercept and slope with LOS; without it, those and the slopes in frequency and user height.
 _URBAN = {"uma": (28, 22, 13.54, 39.08, 20, 0.6), "umi": (32.4, 21, 22.4, 35.3, 21.3, 0.3)}
@@ -96,6 +98,7 @@ def _rural(environment: str) -> kit.Form:
         loss_db=kit.by_state(los_value=clear_db, nlos_value=blocked_db),
         valid={**common.valid, **_BAND, "tx_height_m": (25, 35), "rx_height_m": (1, 14)},
         valid_los={},
+        limits=[_RAY_DESCENDS],
         defaults={**common.defaults, "street_width_m": 10, "building_height_m": 10},
         los_probability=kernel.sma_probability,
     )
@@ -128,7 +131,7 @@ def _factory(environment: str) -> kit.Form:
     return kit.Form(
         kernel.bounded_by_los(clear_db=clear_db, blocked_db=blocked_db),
         _BAND,
-        limits=[*limits, _USER_BELOW_BASE] if high_base else limits,
+        limits=[*limits, _USER_BELOW_BASE, _RAY_DESCENDS] if high_base else limits,
         defaults={
             "clutter_density": density,
             "clutter_size_m": size_m,

@@ -127,13 +127,6 @@ def _floors_in_words(cells: dict[Band, _Cell]) -> str:
         common.DISTANCE,
         kit.Choice("environment", "The building", [*_POWER_LAWS]),
         common.FLOORS._replace(typical=(0, 3)),
-        kit.Number(
-            "shadowing_db",
-            "What sigma_db returns; needed in a band that has no published spread",
-            None,
-            kit.NON_NEGATIVE,
-            (8, 17),
-        ),
     ],
     distance="slant",
     source="ITU-R P.1238",
@@ -158,15 +151,19 @@ def p1238_power_law(environment: str) -> kit.Form:
     floors_db = common.by_band({band: cell.floor_loss_db() for band, cell in cells.items()}, 0)
     spreads = {band: cell.sigma_db for band, cell in cells.items() if cell.sigma_db}
     bands = f"frequency_hz is in a band of {environment}: {common.in_words(cells)}"
+    limits = [
+        kit.Limit(bands, slope, 0, required=True),
+        kit.Limit(_floors_in_words(cells), floors_db, 0, required=True),
+    ]
+    sigma_db = common.by_band(spreads) if spreads else None
+    if sigma_db is not None:
+        text = f"frequency_hz is in a band with a published spread: {common.in_words(spreads)}"
+        limits.append(kit.Limit(text, sigma_db, 0, required=True, quantity="sigma_db"))
     return kit.Form(
         kernel.power_law(slope=slope, floors_db=floors_db),
         {**common.FROM_1M, "frequency_hz": (min(cells)[0], max(cells)[1])},
-        limits=[
-            kit.Limit(bands, slope, 0, required=True),
-            kit.Limit(_floors_in_words(cells), floors_db, 0, required=True),
-        ],
-        defaults={"shadowing_db": common.by_band(spreads)} if spreads else {},
-        sigma_db="shadowing_db" if spreads else None,
+        limits=limits,
+        sigma_db=sigma_db,
         details={"db_per_decade": slope, "floors_db": floors_db},
     )
 

@@ -63,9 +63,7 @@ def p1238_power_law(distance_m: float, frequency_hz: float, floors: int, environ
     return 20 * log10(frequency_hz / 1e6) + n * log10(distance_m) + lf - 28
 
 
-def power_law_sigma_db(frequency_hz: float, shadowing_db: float | None, environment: str) -> float:
-    if shadowing_db is not None:
-        return shadowing_db
+def power_law_sigma_db(frequency_hz: float, environment: str) -> float:
     if environment == "office":
         return {1.9: 10, 3.5: 8, 5.2: 12, 5.8: 17}[band(frequency_hz, environment)]
     return jtc_sigma_db(environment)

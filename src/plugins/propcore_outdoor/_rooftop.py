@@ -28,15 +28,6 @@ _BASE_ABOVE_ROOFS = kit.Limit(
     "tx_height_m is above roof_height_m", "tx_height_m", "roof_height_m", strict=True
 )
 
-# Walfisch-Ikegami must work without these where there is LOS, which may differ from link to link.
-# Left out, each has a value that the LOS formula ignores; without LOS it is 0, which is refused.
-_STAND_INS_M = {
-    "tx_height_m": 30,
-    "rx_height_m": 1.5,
-    "roof_height_m": 15,
-    "building_separation_m": 40,
-}
-
 
 @kit.declare(
     reference=reference.ikegami,
@@ -128,14 +119,13 @@ def walfisch_ikegami(environment: str) -> kit.Form:
     range for `sigma_db`; at or below them the model is poor.
     """
     below_roofs_m = kit.subtract(left="roof_height_m", right="rx_height_m")
-    needed = ", ".join(_STAND_INS_M)
-    positive_m = {
-        f"{needed} are given, and all lengths are above 0": kernel.smallest_length_m(),
-        _USER_BELOW_ROOFS.text: below_roofs_m,
-    }
-    stand_ins = {
-        name: kit.by_state(los_value=value, nlos_value=0) for name, value in _STAND_INS_M.items()
-    }
+    user_below_roofs = kit.Limit(
+        f"without LOS, {_USER_BELOW_ROOFS.text}",
+        kit.by_state(los_value=1, nlos_value=below_roofs_m),
+        0,
+        required=True,
+        strict=True,
+    )
     return kit.Form(
         kernel.walfisch_ikegami(
             roof_to_street_db=kernel.roof_to_street_db,
@@ -147,19 +137,7 @@ def walfisch_ikegami(environment: str) -> kit.Form:
             "tx_height_m": (4, 50),
             "rx_height_m": (1, 3),
         },
-        possible=dict.fromkeys([*_STAND_INS_M, "street_width_m"], kit.NON_NEGATIVE),
-        limits=[
-            kit.Limit(
-                f"without LOS, {text}",
-                kit.by_state(los_value=1, nlos_value=subject),
-                0,
-                required=True,
-                strict=True,
-            )
-            for text, subject in positive_m.items()
-        ],
-        defaults={
-            **stand_ins,
-            "street_width_m": kit.multiply(left="building_separation_m", right=0.5),
-        },
+        limits=[user_below_roofs],
+        defaults={"street_width_m": kit.multiply(left="building_separation_m", right=0.5)},
+        required_nlos=["tx_height_m", "rx_height_m", "roof_height_m", "building_separation_m"],
     )

@@ -47,15 +47,6 @@ cdef inline double walfisch_bertoni(
 
 
 # propcore: kernel
-cdef inline double smallest_length_m(
-    double tx_height_m, double rx_height_m, double roof_height_m, double building_separation_m,
-    double street_width_m
-) noexcept nogil:
-    cdef double lowest_m = minimum(minimum(tx_height_m, rx_height_m), roof_height_m)
-    return minimum(lowest_m, minimum(building_separation_m, street_width_m))
-
-
-# propcore: kernel
 cdef inline double roof_to_street_db(
     double frequency_hz, double rx_height_m, double roof_height_m, double street_width_m,
     double street_angle_deg, double rts_constant_db

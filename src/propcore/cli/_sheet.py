@@ -13,6 +13,12 @@ Variant = Mapping[str, Any]
 PARAMETER_HEADER = ("parameter", "meaning", "default", "valid")
 DIFFERENCE_HEADER = ("what varies", "how", "with")
 _VARIES = "varies"
+_KINDS = {
+    "flag": "true, false",
+    "list": "a list of numbers",
+    "profile": "a pc.Profile, or a file",
+    "resource": "a file",
+}
 
 
 class Sheet(NamedTuple):
@@ -185,7 +191,7 @@ def _default_text(parameter: ParameterInfo) -> str:
 def _options_text(parameter: ParameterInfo) -> str:
     if parameter.kind == "choice":
         return ", ".join(str(option).lower() for option in parameter.choices)
-    return "true, false" if parameter.kind == "flag" else "a list of numbers"
+    return _KINDS[parameter.kind]
 
 
 def _methods_text(info: pc.ModelInfo) -> str:
@@ -193,6 +199,8 @@ def _methods_text(info: pc.ModelInfo) -> str:
 
 
 def _kind_text(info: pc.ModelInfo) -> str:
+    if info.kind == "profile":
+        return "a link's whole loss over a terrain profile, whose length is distance_m"
     kind = "a link's whole loss" if info.kind == "link" else "an excess loss, added with +"
     if "distance_m" not in info.parameters:
         return kind

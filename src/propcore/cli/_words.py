@@ -115,7 +115,7 @@ def read_value(
         if parameter.kind != "flag" and not any(c is typed for c in parameter.choices):
             raise InputError(f"{name} needs a value")
         return float(typed) if parameter.kind == "flag" else typed
-    if parameter.kind == "choice":
+    if parameter.kind in ("choice", "resource"):
         return typed
     items = typed.split(",")
     if parameter.kind == "flag":

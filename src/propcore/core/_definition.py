@@ -28,6 +28,7 @@ class Limit(NamedTuple):
 
     `text` states the rule, as in "slant distance 1 m to 150 m". A link that breaks it is outside
     the valid range, or impossible if the limit is `required`. With `strict` the ends break it too.
+    It applies wherever its `quantity` is computed.
     """
 
     text: str
@@ -36,6 +37,7 @@ class Limit(NamedTuple):
     high: Operand = math.inf
     required: bool = False
     strict: bool = False
+    quantity: Literal["loss_db", "sigma_db", "los_probability"] = "loss_db"
 
 
 class Draw(NamedTuple):
@@ -55,6 +57,7 @@ class Form(NamedTuple):
 
     `valid_los` and `valid_nlos` replace `valid` in that state. `possible` and `defaults` replace
     those of the parameters. `details` names the intermediate values that users may ask for.
+    A link with LOS needs none of the `required_nlos`; formulas get NaN for those left out.
 
     `radial` is a profile model's faster way to a map. Its formula also takes ``radial_results``,
     the address of a double for each point, where it writes the loss to a receiver there or NaN.
@@ -72,6 +75,7 @@ class Form(NamedTuple):
     drawn: Mapping[str, Draw] = _EMPTY
     details: Mapping[str, Operand] = _EMPTY
     radial: "Operand | None" = None
+    required_nlos: Sequence[str] = ()
 
     def valid_range(self, name: str, los: bool | None = None) -> Range:
         """Return a parameter's range in a state, or over both states."""
@@ -154,6 +158,8 @@ class Definition:
             form.possible,
             form.defaults,
             form.drawn,
+            form.required_nlos,
+            ["los"] if form.required_nlos else [],
         )
         for name in itertools.chain(*tables):
             if name not in self.numbers:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from propcore.core._builder import Builder
-from propcore.core._definition import Form, Kind, Notes, Range
+from propcore.core._definition import Form, Kind, Limit, Notes, Range
 from propcore.core._handles import ProfileParameter, Resource
 from propcore.core._parameters import Choice, Number, Parameter, unit_of
 from propcore.core._parts import Part, sum_name
@@ -98,9 +98,14 @@ def _describe_part(part: Part) -> ModelInfo:
     forms = [form for _, form in variants]
     scopes = [Scope(Builder(), definition, form, {}) for form in forms]
     used = {name for scope in scopes for name in scope.names(*_formulas(scope.form))}
-    required = {name for scope in scopes for name in scope.missing(scope.form.loss_db)}
     los = part.values.get("los")
     state = bool(los) if isinstance(los, float) and los in (0, 1) else None
+    required = {
+        name
+        for scope in scopes
+        for name in scope.missing(scope.form.loss_db)
+        if not (state and name in scope.form.required_nlos)
+    }
     parameters = {
         name: _describe_parameter(parameter, forms, state, name in required, name in used)
         for name, parameter in definition.parameters.items()
@@ -114,11 +119,15 @@ def _describe_part(part: Part) -> ModelInfo:
         definition.distance,
         parameters,
         tuple(chosen for chosen, _ in variants),
-        tuple(dict.fromkeys(limit.text for form in forms for limit in form.limits)),
+        tuple(dict.fromkeys(_limit_text(limit) for form in forms for limit in form.limits)),
         any(form.sigma_db is not None for form in forms),
         any(form.los_probability is not None for form in forms),
         *definition.notes,
     )
+
+
+def _limit_text(limit: Limit) -> str:
+    return limit.text if limit.quantity == "loss_db" else f"for {limit.quantity}, {limit.text}"
 
 
 def _formulas(form: Form) -> list[Any]:

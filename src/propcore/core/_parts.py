@@ -157,7 +157,7 @@ def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) 
         outputs[quantity] = scope.value(scope.form.radial)
     elif quantity == "in_range":
         for scope in scopes:
-            scope.check_limits(scope.form.limits)
+            scope.check_limits("loss_db")
             if not scope.missing(scope.form.loss_db):
                 scope.result("loss_db")
         outputs[quantity] = builder.constant(0)

@@ -2,18 +2,18 @@
 
 import functools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.core._builder import Builder, Check, Slot
-from propcore.core._definition import Definition, Form, Limit
+from propcore.core._definition import Definition, Form
 from propcore.core._handles import Resource
 from propcore.core._parameters import ANY, Interval
 from propcore.native import _arithmetic
 from propcore.native._profile import profile_length_m
 from propcore.native._terms import Kernel, Operand, Term
 
-_RESULTS = {
+RESULTS = {
     "loss_db": (ANY, "the formula has no finite value"),
     "sigma_db": (Interval(0), "the spread is negative or not finite"),
     "los_probability": (Interval(0, 1), "the LOS probability is not within 0 to 1"),
@@ -72,9 +72,15 @@ class Scope:
 
     def value(self, operand: Operand) -> Slot:
         """Return the slot of an operand, or say which parameters it still needs."""
-        if missing := self.missing(operand):
-            hint = " (los is True or False)" if "los" in missing else ""
-            raise InputError(f"{self.definition.name} needs {', '.join(missing)}{hint}")
+        model, missing = self.definition.name, self.missing(operand)
+        if needed := [name for name in missing if name not in self.form.required_nlos]:
+            hint = " (los is True or False)" if "los" in needed else ""
+            raise InputError(f"{model} needs {', '.join(needed)}{hint}")
+        if missing:
+            los, needs = self.value("los"), f"needs {', '.join(missing)} without LOS"
+            if los.constant == 0:
+                raise InputError(f"{model} {needs}")
+            self.builder.check(Check(model, los, rule=f"it {needs}", possible=Interval(1, 1)))
         return self._slot(operand)
 
     def _slot(self, operand: Operand) -> Slot:
@@ -95,15 +101,16 @@ class Scope:
             assert isinstance(handle, float)
             return self.given.setdefault(operand, self.builder.constant(handle))
         default = self.default(operand)
-        assert default is not None, "value() has looked for missing parameters"
+        if default is None:
+            assert operand in self.form.required_nlos, "value() has looked for missing parameters"
+            return self.builder.constant(math.nan)
         return self._defaulted.setdefault(operand, self._slot(default))
 
     def result(self, quantity: str) -> Slot:
         """Return the slot of `loss_db`, `sigma_db` or `los_probability`, which must be finite."""
         slot = self.value(getattr(self.form, quantity))
-        possible, rule = _RESULTS[quantity]
-        if quantity == "loss_db":
-            self.check_limits(self.form.limits)
+        possible, rule = RESULTS[quantity]
+        self.check_limits(quantity)
         self.builder.check(Check(self.definition.name, slot, rule=rule, possible=possible))
         return slot
 
@@ -112,7 +119,7 @@ class Scope:
         los = self.given.get("los", self._defaulted.get("los"))
         for name, number in self.definition.numbers.items():
             slot = self.given.get(name, self._defaulted.get(name))
-            if slot is None or name in skip:
+            if slot is None or name in skip or self.missing(name):
                 continue
             check = Check(
                 self.definition.name,
@@ -131,10 +138,10 @@ class Scope:
                 for state, valid in ranges.items():
                     self.builder.check(check._replace(valid=Interval(*valid), state=(los, state)))
 
-    def check_limits(self, limits: Sequence[Limit]) -> None:
-        """Check each limit whose parameters all have values."""
-        for limit in limits:
-            if self.missing(limit.subject, limit.low, limit.high):
+    def check_limits(self, quantity: str) -> None:
+        """Check each limit of the quantity whose parameters all have values."""
+        for limit in self.form.limits:
+            if limit.quantity != quantity or self.missing(limit.subject, limit.low, limit.high):
                 continue
             subject, low, high = map(self._slot, (limit.subject, limit.low, limit.high))
             fixed = Interval(

@@ -14,6 +14,7 @@ from propcore.core import Model, _broadcast
 from propcore.core._parts import takes_profile
 from propcore.core._radial import radial_loss_db
 from propcore.core._reference import reference
+from propcore.core._scope import RESULTS
 from propcore.testing import _cases
 from propcore.testing._cases import Links, arguments
 
@@ -85,9 +86,13 @@ def compare_with_reference(model: Model, links: Links) -> int:
             # These may be undefined where the loss is not, but only outside the valid range.
             inside = np.atleast_1d(model.in_range(**arguments(model, links)))
             links = {name: values[inside] for name, values in links.items()}
-        actual = getattr(model, quantity)(**arguments(model, links), out_of_range="ignore")
+        defined = links
+        if quantity != "loss_db":
+            mask = np.array([_is_possible(model, link, quantity) for link in _each(links)], bool)
+            defined = {name: values[mask] for name, values in links.items()}
+        actual = getattr(model, quantity)(**arguments(model, defined), out_of_range="ignore")
         if all(quantity in definition.references for definition in having):
-            _require_agreement(model, quantity, links, actual)
+            _require_agreement(model, quantity, defined, actual)
     return int(possible.sum())
 
 
@@ -96,11 +101,11 @@ def _each(links: Links) -> list[Links]:
     return [dict(zip(links, row, strict=True)) for row in rows] if links else [{}]
 
 
-def _is_possible(model: Model, link: Mapping[str, Any]) -> bool:
+def _is_possible(model: Model, link: Mapping[str, Any], quantity: str = "loss_db") -> bool:
     try:
-        _loss_db(model, link, "ignore")
+        getattr(model, quantity)(**arguments(model, link), out_of_range="ignore")
     except InputError as error:
-        if "no finite value" in str(error):
+        if any(rule in str(error) for _, rule in RESULTS.values()):
             raise AssertionError(f"{error}; declare the limit that this link breaks") from None
         return False
     return True
