@@ -19,7 +19,8 @@ from propcore._errors import (
 if TYPE_CHECKING:
     from propcore.antenna import Antenna
     from propcore.core import Model, ModelInfo, define
-    from propcore.geometry import Profile
+    from propcore.coverage import Site, TerrainLink, TerrainMap, terrain_link, terrain_map
+    from propcore.geometry import Profile, Terrain
     from propcore.registry import hookimpl, model, models, register
     from propcore.study import CoverageMap, Study, StudyResult
 
@@ -32,13 +33,19 @@ _HOMES = {
     "Model": "core",
     "ModelInfo": "core",
     "Profile": "geometry",
+    "Site": "coverage",
     "Study": "study",
     "StudyResult": "study",
+    "Terrain": "geometry",
+    "TerrainLink": "coverage",
+    "TerrainMap": "coverage",
     "define": "core",
     "hookimpl": "registry",
     "model": "registry",
     "models": "registry",
     "register": "registry",
+    "terrain_link": "coverage",
+    "terrain_map": "coverage",
 }
 
 __all__ = [
@@ -51,14 +58,20 @@ __all__ = [
     "PluginError",
     "PluginWarning",
     "Profile",
+    "Site",
     "Study",
     "StudyResult",
+    "Terrain",
+    "TerrainLink",
+    "TerrainMap",
     "ValidityWarning",
     "define",
     "hookimpl",
     "model",
     "models",
     "register",
+    "terrain_link",
+    "terrain_map",
 ]
 
 if not TYPE_CHECKING:

@@ -5,12 +5,14 @@ from propcore.geometry._geojson import read_polygons
 from propcore.geometry._hull import convex_hull
 from propcore.geometry._places import Places, read_places
 from propcore.geometry._profile import Profile
+from propcore.geometry._terrain import Terrain
 from propcore.geometry._triangles import triangulate
 
 __all__ = [
     "LocalFrame",
     "Places",
     "Profile",
+    "Terrain",
     "convex_hull",
     "read_places",
     "read_polygons",

@@ -1,5 +1,6 @@
 """`Profile`: the terrain along a path, or along a batch of paths."""
 
+import os
 from typing import Any, NoReturn
 
 import numpy as np
@@ -94,6 +95,15 @@ class Profile:
         profile = object.__new__(cls)
         profile._adopt(spacing_m, {name: c for name, c in columns.items() if c is not None})
         return profile
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+    ) -> "Profile":
+        """Read a CSV table of distances and elevations, or a file of ITU-R Study Group 3."""
+        from propcore.geometry._profile_file import read_profile
+
+        return read_profile(path, encoding, decimal)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,0 +1,154 @@
+"""`TerrainMap`, and the files that it becomes."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from propcore._errors import import_extra
+from propcore.core import Model
+from propcore.coverage._grid import Grid
+from propcore.coverage._site import Site
+from propcore.files import atomic_write
+from propcore.geometry._frame import Floats
+from propcore.geometry._terrain import Terrain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_UNITS = {"loss_db": "dB", "power_dbm": "dBm", "best_server": "", "in_range": ""}
+_BLOCK = 256
+
+
+@dataclass(frozen=True, eq=False)
+class TerrainMap:
+    """The result of `terrain_map`: layers of shape (north to south, west to east).
+
+    `best_server` is the index in `sites` of the strongest, or without powers of that with the
+    least loss; the other layers are that site's. Where there is none it is -1, and the loss and
+    power are NaN. `longitude_deg` rises steadily, so it may pass 180. `notes` says which of the
+    model's ranges were left.
+    """
+
+    __module__ = "propcore"
+
+    model: Model
+    terrain: Terrain
+    sites: tuple[Site, ...]
+    latitude_deg: Floats
+    longitude_deg: Floats
+    bounds: tuple[float, float, float, float]
+    """The outer edges: west, south, east, north."""
+    loss_db: NDArray[np.float32]
+    power_dbm: NDArray[np.float32] | None
+    best_server: NDArray[np.int16]
+    in_range: NDArray[np.bool_]
+    radius_m: float
+    resolution_m: float
+    spacing_m: float
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def _blank(
+        cls,
+        model: Model,
+        terrain: Terrain,
+        sites: tuple[Site, ...],
+        grid: Grid,
+        radius_m: float,
+        resolution_m: float,
+        spacing_m: float,
+    ) -> "TerrainMap":
+        south, north = grid.latitude_deg[[-1, 0]] + np.array([-0.5, 0.5]) * grid.step_deg[0]
+        west, east = grid.longitude_deg[[0, -1]] + np.array([-0.5, 0.5]) * grid.step_deg[1]
+        return cls(
+            model,
+            terrain,
+            sites,
+            grid.latitude_deg,
+            grid.longitude_deg,
+            (float(west), float(south), float(east), float(north)),
+            np.full(grid.shape, np.nan, np.float32),
+            None if sites[0].power_dbm is None else np.full(grid.shape, np.nan, np.float32),
+            np.full(grid.shape, -1, np.int16),
+            np.zeros(grid.shape, np.bool_),
+            radius_m,
+            resolution_m,
+            spacing_m,
+        )
+
+    @property
+    def pixel_count(self) -> int:
+        """The number of pixels that have a value."""
+        rows = range(0, len(self.best_server), _BLOCK)
+        return sum(int(np.count_nonzero(self.best_server[k : k + _BLOCK] >= 0)) for k in rows)
+
+    @property
+    def outside_count(self) -> int:
+        """The number of those whose link lies outside the model's valid range."""
+        return self.pixel_count - int(np.count_nonzero(self.in_range))
+
+    def figure(self, *, limits: tuple[float, float] | None = None) -> "Figure":
+        """Return the power, or else the loss, over shaded hills. `limits` ends the color scale."""
+        from propcore.report._relief import coverage_figure
+
+        return coverage_figure(self, limits)
+
+    def to_png(
+        self, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
+    ) -> None:
+        """Write `figure`. A name that ends in .svg or .pdf gives that format."""
+        from propcore.report._style import save_figure
+
+        save_figure(self.figure(limits=limits), path)
+
+    def to_kmz(
+        self, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
+    ) -> None:
+        """Write an overlay for Google Earth, with the sites and a legend."""
+        from propcore.report._kmz import write_kmz
+
+        write_kmz(self, path, limits)
+
+    def to_geotiff(self, path: str | os.PathLike[str]) -> None:
+        """Write the layers as named bands in EPSG:4326, with NaN where there is no value."""
+        rasterio = import_extra("rasterio", "geo", "A GeoTIFF")
+        layers: dict[str, Any] = {
+            n: getattr(self, n) for n in _UNITS if getattr(self, n) is not None
+        }
+        height, width = self.loss_db.shape
+        west, south, east, north = self.bounds
+        steps = (east - west) / width, (south - north) / height
+        with rasterio.MemoryFile() as memory:
+            with memory.open(
+                driver="GTiff",
+                width=width,
+                height=height,
+                count=len(layers),
+                dtype="float32",
+                nodata=math.nan,
+                crs="EPSG:4326",
+                transform=rasterio.Affine(steps[0], 0, west, 0, steps[1], north),
+                compress="deflate",
+                interleave="band",
+                tiled=True,
+            ) as image:
+                for top in range(0, height, _BLOCK):
+                    rows = slice(top, min(top + _BLOCK, height))
+                    bands = np.stack([layer[rows] for layer in layers.values()], dtype=np.float32)
+                    bands[:, self.best_server[rows] < 0] = np.nan
+                    image.write(bands, window=((rows.start, rows.stop), (0, width)))
+                image.descriptions, image.units = tuple(layers), tuple(_UNITS[n] for n in layers)
+                image.update_tags(model=repr(self.model), radius_m=self.radius_m)
+            with atomic_write(path, "wb") as file:
+                file.write(memory.getbuffer())
+
+    def __repr__(self) -> str:
+        height, width = self.loss_db.shape
+        sites = f"{len(self.sites)} site{'s' * (len(self.sites) > 1)}"
+        return (
+            f"<pc.TerrainMap of {sites}: {width} by {height} pixels of {self.resolution_m:.3g} m>"
+        )
