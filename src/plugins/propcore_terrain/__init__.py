@@ -2,7 +2,11 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {}
+_MODELS: dict[str, list[str]] = {
+    "_bullington": ["spherical_earth", "bullington", "delta_bullington"],
+    "_p1812": ["p1812"],
+    "_p452": ["p452"],
+}
 
 
 @pc.hookimpl
