@@ -1,8 +1,27 @@
 """Diffraction, Longley-Rice and the ITU-R methods for paths over terrain."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 import propcore as pc
 
+if TYPE_CHECKING:
+    from propcore_terrain._effective_height import effective_height_m
+
+__all__ = ["effective_height_m"]
+
+# Loaded on first use, because every program that asks for a model loads this module.
+_HOMES = {"effective_height_m": "_effective_height"}
+
 _MODELS: dict[str, list[str]] = {
+    "_edges": [
+        "knife_edge",
+        "rounded_obstacle",
+        "epstein_peterson",
+        "deygout",
+        "durkin",
+        "lee_point_to_point",
+    ],
     "_bullington": ["spherical_earth", "bullington", "delta_bullington"],
     "_p1812": ["p1812"],
     "_p452": ["p452"],
@@ -13,3 +32,11 @@ _MODELS: dict[str, list[str]] = {
 def propcore_models() -> list[str]:
     """Name the models, which are imported on first use."""
     return [f"{__name__}.{module}:{name}" for module, names in _MODELS.items() for name in names]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
