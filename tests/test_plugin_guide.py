@@ -13,7 +13,8 @@ from propcore import native
 from propcore.cli._new_plugin import new_plugin
 from propcore.native._abi import ABI_VERSION
 
-*SCRIPTED, DECLARATION = code_blocks("plugins.md", "python")
+*SCRIPTED, DECLARATION, OVER_TERRAIN = code_blocks("plugins.md", "python")
+COMPILED = zip([DECLARATION, OVER_TERRAIN], code_blocks("plugins.md", "cython"), strict=True)
 
 
 @pytest.fixture
@@ -35,9 +36,10 @@ def test_the_python_prints_what_its_comments_say():
     assert run(sys.executable, "-W", "error", "-c", script).stdout.splitlines() == promised
 
 
-def test_the_compiled_example_vectorises_and_passes_check_model(project):
-    (project / "src/acme_fast/__init__.py").write_text(DECLARATION)
-    (project / "src/acme_fast/_kernel.pyx").write_text(*code_blocks("plugins.md", "cython"))
+@pytest.mark.parametrize(("declaration", "kernel"), list(COMPILED), ids=["link", "profile"])
+def test_the_compiled_example_vectorises_and_passes_check_model(project, declaration, kernel):
+    (project / "src/acme_fast/__init__.py").write_text(declaration)
+    (project / "src/acme_fast/_kernel.pyx").write_text(kernel)
     build(project, "setup.py", PROPCORE_REQUIRE_VECTORS="1")
     check = "import acme_fast, propcore.testing as t; t.check_model(*acme_fast.propcore_models())"
     run(sys.executable, "-c", check, cwd=project / "src")

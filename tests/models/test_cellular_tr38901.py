@@ -163,3 +163,11 @@ def test_mmmagic_adds_its_terms_to_the_older_wall():
     assert model.sigma_db() == approx(7)
     assert draws(model, "room_depth_m") == approx(2 + 2 * EVENLY)
     assert draws(model, "indoor_db_per_m") == approx(0.5 + EVENLY)
+
+
+@pytest.mark.parametrize("environment", ["sma", "inf_sh", "inf_dh"])
+def test_some_los_probabilities_need_the_base_above_the_user(environment):
+    model = pc.model("tr38901", environment=environment, tx_height_m=1, rx_height_m=1.5)
+    with pytest.raises(pc.InputError, match="rx_height_m is below tx_height_m"):
+        model.los_probability(50)
+    assert model.loss_db(50, frequency_hz=3e9, los=True, out_of_range="ignore") > 0

@@ -63,6 +63,10 @@ def evaluate(
     results = []
     for text, terms in zip(models, sums, strict=True):
         model = _bind(terms, values, columns).bind(out_of_range=policy)
+        # Beside a model over terrain, one that ignores it takes the same distance.
+        profile, takes = values.get(("profile", "profile")), model.info.parameters
+        if profile and "distance_m" in takes and "profile" not in takes:
+            model = model.bind(distance_m=model.parameters.get("distance_m", profile.length_m))
         fixed = {k: v for k, v in model.parameters.items() if not isinstance(v, np.ndarray)}
         loss_db, in_range = (np.broadcast_to(x, count) for x in (model.loss_db(), model.in_range()))
         results.append(Result(text, fixed, loss_db, in_range))

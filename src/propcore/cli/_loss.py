@@ -18,7 +18,7 @@ _VALUES_HELP = """
 Any parameter is an option by its name (--environment open, --frequency-hz 9e8, --los, --no-los) or
 a word such as environment=open; 'propcore info MODEL' lists them. A number may be a list (1km,2km)
 or a range (1km..20km). MODEL may be a sum (okumura_hata+p2109), and may carry parameters of its
-own (tr38901:environment=uma,los=false).
+own (tr38901:environment=uma,los=false). A model over terrain takes --profile FILE.
 """
 _LOSS_HELP = f"""Compute a model's loss, as a table, CSV, JSON or a plot.
 {_VALUES_HELP}

@@ -36,6 +36,8 @@ def value_text(name: str, value: Any) -> str:
     """Write a parameter's value as it may be typed."""
     if name == "los" or isinstance(value, bool):
         return str(bool(value)).lower()
+    if name == "profile":
+        return with_unit(value.length_m, "m")
     if isinstance(value, tuple):
         return ",".join(value_text(name, item) for item in value)
     return with_unit(value, unit_of(name)) if isinstance(value, int | float) else str(value)

@@ -117,6 +117,10 @@ def read_value(
         return float(typed) if parameter.kind == "flag" else typed
     if parameter.kind in ("choice", "resource"):
         return typed
+    if parameter.kind == "profile":
+        from propcore.geometry._profile_file import read_profile
+
+        return read_profile(typed, None, None)
     items = typed.split(",")
     if parameter.kind == "flag":
         if not all(item.strip().lower() in _TRUTH for item in items):

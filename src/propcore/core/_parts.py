@@ -66,7 +66,26 @@ def _accept(definition: Definition, name: str, value: Any) -> Any:
 
 def takes_profile(parts: Sequence[Part]) -> bool:
     """Return whether any part is a profile model."""
-    return any(part.definition.kind == "profile" for part in parts)
+    for part in parts:  # noqa: SIM110, because a generator would slow every call.
+        if part.definition.kind == "profile":
+            return True
+    return False
+
+
+def over_profile(parts: Sequence[Part]) -> tuple[Part, ...]:
+    """Return the parts with each link model that can use terrain turned into its profile model."""
+    return tuple(
+        Part(twin, {name: value for name, value in part.values.items() if name != "distance_m"})
+        if (twin := part.definition.over_profile)
+        else part
+        for part in parts
+    )
+
+
+def suited(parts: Sequence[Part], arguments: Mapping[str, Any]) -> Sequence[Part]:
+    """Return the parts that take these arguments, which may have a profile."""
+    given = arguments.get("profile") is not None or is_profile(arguments.get("distance_m"))
+    return over_profile(parts) if given else parts
 
 
 def _hint(parts: Sequence[Part], name: str) -> str:
@@ -86,6 +105,7 @@ def _hint(parts: Sequence[Part], name: str) -> str:
 
 def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...]:
     """Return the parts with these values, each given to every part that takes it."""
+    parts = suited(parts, arguments)
     numbers, choices = sort_arguments(parts, arguments)
     for name, value in numbers.items():
         if not isinstance(value, float | Handles):
@@ -158,7 +178,9 @@ def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) 
     elif quantity == "in_range":
         for scope in scopes:
             scope.check_limits("loss_db")
-            if not scope.missing(scope.form.loss_db):
+            # A range can be judged without the tables that users supply.
+            unloaded = scope.definition.handles.keys() - scope.given.keys()
+            if not (unloaded or scope.missing(scope.form.loss_db)):
                 scope.result("loss_db")
         outputs[quantity] = builder.constant(0)
     elif quantity in ("loss_db", "details"):

@@ -59,7 +59,7 @@ class Profile:
     ) -> None:
         if hasattr(self, "_table"):
             raise AttributeError("a Profile is immutable")
-        columns = {"elevation_m": checks.elevations(elevation_m)}
+        columns: dict[str, NDArray[Any]] = {"elevation_m": checks.elevations(elevation_m)}
         shape = columns["elevation_m"].shape
         spacing, columns["distance_m"] = checks.distances(spacing_m, distance_m, shape)
         if clutter_m is not None:
@@ -98,7 +98,11 @@ class Profile:
 
     @classmethod
     def load(
-        cls, path: str | os.PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        encoding: str | None = None,
+        decimal: str | None = None,
     ) -> "Profile":
         """Read a CSV table of distances and elevations, or a file of ITU-R Study Group 3."""
         from propcore.geometry._profile_file import read_profile
@@ -155,7 +159,8 @@ class Profile:
 
     def _cut(self, index: tuple[Any, ...], count: int | None = None) -> "Profile":
         spacing_m = self._spacing_m[index]
-        points = (*index, Ellipsis, slice(count))
+        rest = () if any(item is Ellipsis for item in index) else (Ellipsis,)
+        points = (*index, *rest, slice(count))
         cut = {name: _rows(column[points]) for name, column in self._columns.items()}
         return self._trusted(spacing_m, *map(cut.get, _COLUMNS))
 

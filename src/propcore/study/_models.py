@@ -8,6 +8,7 @@ import numpy as np
 from propcore._errors import InputError, suggestion
 from propcore.core import Model
 from propcore.core._builder import Builder
+from propcore.core._handles import source_of
 from propcore.core._parts import Part, join, takes_profile
 from propcore.core._scope import Scope
 from propcore.registry import model
@@ -118,5 +119,6 @@ def describe(found: Model) -> Any:
             )
             if isinstance(value, int | float):
                 table[name] = bool(value) if name == "los" else value
+        table |= {name: source_of(values[name]) for name in definition.handles if name in values}
         tables.append(table | ({} if found._policy == "warn" else {"out_of_range": found._policy}))
     return tables if len(tables) > 1 else tables[0]
