@@ -120,7 +120,39 @@ Info = _struct(
     has_sigma=_int,
     has_los_probability=_int,
     calls_python=_int,
+    takes_profile=_int,
 )
+Terrain = _struct(
+    count=_size,
+    elevation_m=_pointer,
+    spacing_m=ctypes.c_double,
+    distance_m=_pointer,
+    clutter_m=_pointer,
+    zone=_pointer,
+)
+
+
+def terrain(elevation_m, spacing_m=0, **columns):
+    """Return a propcore_profile, which holds on to its arrays."""
+    arrays = {
+        name: np.array(column, np.uint8 if name == "zone" else float)
+        for name, column in (columns | {"elevation_m": elevation_m}).items()
+        if column is not None
+    }
+    addresses = {name: array.ctypes.data for name, array in arrays.items()}
+    struct = Terrain(count=len(elevation_m), spacing_m=spacing_m, **addresses)
+    struct.arrays = arrays
+    return struct
+
+
+def terrain_of(profile):
+    zones = ["inland", "coastal", "sea"]
+    return terrain(
+        profile.elevation_m,
+        distance_m=profile.distance_m,
+        clutter_m=profile.clutter_m,
+        zone=None if profile.zone is None else list(map(zones.index, profile.zone)),
+    )
 
 
 class Library:
@@ -168,9 +200,10 @@ class Library:
         status = self.c.propcore_evaluate_link(model, inputs.ctypes.data, result.ctypes.data)
         return status, result[0]
 
-    def evaluate(self, model, *columns, out=None):
+    def evaluate(self, model, *columns, out=None, profiles=None):
         arrays = [np.asarray(column, float) for column in columns]
         count = max((array.size for array in arrays), default=1)
+        count = count if profiles is None else len(profiles)
         out = np.zeros(count) if out is None else out
         flags = np.full(count, 255, np.uint8)
         links = Links(
@@ -180,7 +213,10 @@ class Library:
             results=out.ctypes.data,
             flags=flags.ctypes.data,
         )
-        return self.c.propcore_evaluate(model, ctypes.byref(links)), out, flags
+        if profiles is None:
+            return self.c.propcore_evaluate(model, ctypes.byref(links)), out, flags
+        table = (Terrain * count)(*profiles)
+        return self.c.propcore_evaluate_profiles(model, table, ctypes.byref(links)), out, flags
 
     def describe(self, model):
         info = Info()

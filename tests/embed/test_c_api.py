@@ -1,6 +1,7 @@
 """Each function of propcore.h, called from this process."""
 
 import ctypes
+import json
 import re
 import threading
 
@@ -22,6 +23,7 @@ from embed_support import (
     Signature,
     need_programs,
     run,
+    terrain_of,
 )
 from propcore import embed
 from propcore.registry import _loader, _lookup
@@ -59,21 +61,36 @@ def test_the_exported_names_are_those_of_the_header(library):
     assert "libpython" not in run("readelf", "-d", embed.LIBRARY).stdout
 
 
+def _plain(resource):
+    return resource.tolist() if isinstance(resource, np.ndarray) else str(resource)
+
+
 @pytest.mark.parametrize("name", pc.models())
 def test_every_model_agrees_with_python(library, name):
-    info = pc.model(name).info
-    for choices in info.variants[:: max(len(info.variants) // 3, 1)]:
-        model = pc.model(name, **choices)
+    variants = _cases.variants(pc.model(name))
+    for model in variants[:: max(len(variants) // 3, 1)]:
+        choices = json.dumps(dict(model.parameters), default=_plain).encode()
         links = _cases.links_in_range(model, 50, np.random.default_rng(1))
+        if model.info.has_sigma and np.ndim(
+            sigma_db := model.sigma_db(**links, out_of_range="nan")
+        ):
+            links = {key: values[~np.isnan(sigma_db)] for key, values in links.items()}
+        numbers = {key: values for key, values in links.items() if key != "profile"}
+        profiles = list(map(terrain_of, links["profile"])) if "profile" in links else None
         quantities = ["loss_db"] + ["sigma_db"] * model.info.has_sigma
         for quantity in quantities + ["los_probability"] * model.info.has_los_probability:
-            opened = library.open(name, dict(choices), list(links), quantity)
-            expected = getattr(model, quantity)(**links)
-            status, results, flags = library.evaluate(opened, *links.values())
-            assert (status, flags.any()) == (OK, False), library.error
+            opened = library.open(name, choices, list(numbers), quantity)
+            # A spread may be unpublished for a link whose loss is in range.
+            policy = "raise" if quantity == "loss_db" else "nan"
+            expected = getattr(model, quantity)(**links, out_of_range=policy)
+            status, results, flags = library.evaluate(opened, *numbers.values(), profiles=profiles)
+            assert status == (INPUT if np.isnan(expected).any() else OK), library.error
+            assert_array_equal(flags != 0, np.isnan(expected))
             assert_array_equal(results, expected)
-            first = library.link(opened, *(values[0] for values in links.values()))
-            assert first == (OK, pytest.approx(np.ravel(expected)[0], abs=1e-9))
+            if profiles is None:
+                first = library.link(opened, *(values[0] for values in links.values()))
+                first_status = INPUT if flags[0] else OK
+                assert_allclose(first, (first_status, results[0]), rtol=0, atol=1e-9)
             library.c.propcore_close(opened)
 
 

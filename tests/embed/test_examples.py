@@ -49,7 +49,7 @@ def test_the_c_example(tmp_path):
 
 
 def test_the_guides_c(tmp_path):
-    first, general = code_blocks("embedding.md", "c")
+    first, general, _ = code_blocks("embedding.md", "c")
     (tmp_path / "first.c").write_text(first)
     program = compile_host(tmp_path / "first", tmp_path / "first.c", "-Wall", "-Werror")
     assert run(program).stdout == f"{hata.loss_db(5000):.2f} dB\n"
@@ -61,6 +61,17 @@ def test_the_guides_c(tmp_path):
     uma = pc.model("tr38901", environment="uma", frequency_hz=3.5e9)
     expected = uma.loss_db(400, rx_height_m=10, los=False)
     assert run(program).stdout == f"1 0 1 {expected:.9f}"
+
+
+def test_the_guides_c_over_terrain(tmp_path):
+    (tmp_path / "terrain.c").write_text(
+        "#include <propcore.h>\n#include <stdio.h>\nint main(void) {\n"
+        + code_blocks("embedding.md", "c")[2]
+        + 'printf("%d %.9f", status, loss_db);\n}'
+    )
+    program = compile_host(tmp_path / "terrain", tmp_path / "terrain.c", "-Wall", "-Werror")
+    profile = pc.Profile([210, 240, 330, 260, 305, 220], spacing_m=2000)
+    assert run(program).stdout == f"0 {pc.model('deygout', **HATA).loss_db(profile):.9f}"
 
 
 def test_the_ns3_simulation(tmp_path):

@@ -6,7 +6,12 @@ def failure(error: BaseException) -> tuple[int, bytes]: ...
 
 class Evaluator:
     def __init__(
-        self, model: Model, inputs: Sequence[str] = ("distance_m",), *, quantity: str = "loss_db"
+        self,
+        model: Model,
+        inputs: Sequence[str] = ("distance_m",),
+        *,
+        quantity: str = "loss_db",
+        _profiles: bool = False,
     ) -> None: ...
     @property
     def inputs(self) -> tuple[str, ...]: ...

@@ -39,7 +39,7 @@ cdef extern from "_handle.h" nogil:
         uint32_t version, size
         const char *name
         const char *warnings
-        bint distance_is_slant, has_sigma, has_los_probability, calls_python
+        bint distance_is_slant, has_sigma, has_los_probability, calls_python, takes_profile
 
     ctypedef struct propcore_model:
         uint32_t version, size
@@ -101,7 +101,7 @@ cdef void say_impossible(
         snprintf(tail(message), room(message), " = %.10g", findings.impossible_value)
     else:
         snprintf(message, MESSAGE_SIZE, "%s: link [%zu]", wording.model, index)
-        for k in range(state.handle.input_count):
+        for k in range(state.handle.input_count - state.handle.info.takes_profile):
             snprintf(
                 tail(message), room(message), ", %s=%.10g", state.names[k],
                 links.inputs[k][0 if links.scalars >> k & 1 else index]
@@ -296,9 +296,9 @@ cdef class Evaluator:
     quantity : {"loss_db", "sigma_db", "los_probability"}, default "loss_db"
     """
 
-    def __cinit__(self, model, inputs=("distance_m",), *, quantity="loss_db"):
+    def __cinit__(self, model, inputs=("distance_m",), *, quantity="loss_db", _profiles=False):
         self.inputs = (inputs,) if isinstance(inputs, str) else tuple(inputs)
-        plan = _plan.make_plan(model, self.inputs, quantity)
+        plan = _plan.make_plan(model, self.inputs, quantity, profiles=_profiles)
         cdef Program program = plan.program
         if len(plan.checks) > MAX_CHECKS or scratch_size(&program.code, 1) > STACK_DOUBLES:
             raise InputError(f"{model.name} has too many terms for one call; open its parts apart")
@@ -311,7 +311,7 @@ cdef class Evaluator:
         state.policy = _POLICIES[model._policy]
         state.ranges = keep(kept, as_message(_plan.word_ranges(model, plan)))
         state.ranges_size = strlen(state.ranges) + 1
-        for k, name in enumerate(self.inputs):
+        for k, name in enumerate(plan.inputs):
             state.names[k] = keep(kept, name.encode())
         kept.append(_plan.word_checks(plan))
         for k, wording in enumerate(kept[len(kept) - 1]):
@@ -325,7 +325,7 @@ cdef class Evaluator:
         if program.calls_python:
             handle.link = link_as_batch
         handle.links = many_links
-        handle.input_count = len(self.inputs)
+        handle.input_count = len(plan.inputs)
         handle.is_loss_by_distance = (quantity, *self.inputs) == ("loss_db", "distance_m")
         info = model.info
         handle.info.size = sizeof(propcore_info)
@@ -335,6 +335,7 @@ cdef class Evaluator:
         handle.info.has_sigma = info.has_sigma
         handle.info.has_los_probability = info.has_los_probability
         handle.info.calls_python = program.calls_python
+        handle.info.takes_profile = _profiles
 
     def __dealloc__(self):
         PyMem_Free(self.state)

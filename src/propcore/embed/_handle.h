@@ -5,13 +5,14 @@
 #include "include/propcore.h"
 
 #define PROPCORE_MESSAGE_SIZE 2048
+#define PROPCORE_MAX_INPUTS 64
 
 struct propcore_model {
     uint32_t version, size;
     void *evaluator; /* the Python object that owns this struct */
     int (*link)(const propcore_model *, const double *inputs, double *result, char *message);
     int (*links)(const propcore_model *, const propcore_links *, char *message);
-    size_t input_count;
+    size_t input_count; /* with a last one for the handles, if it takes a profile */
     int is_loss_by_distance;
     propcore_info info;
 };

@@ -20,8 +20,10 @@ class Wording(NamedTuple):
     outside: bytes
 
 
-def make_plan(model: Model, inputs: Sequence[str], quantity: str) -> Plan:
-    """Return the plan whose inputs are exactly these, in this order."""
+def make_plan(
+    model: Model, inputs: Sequence[str], quantity: str, *, profiles: bool = False
+) -> Plan:
+    """Return the plan whose inputs are these, in this order, and then any `profiles`' handles."""
     if not isinstance(model, Model):
         raise InputError(f"{model!r} is not a model; get one from pc.model")
     if quantity not in _QUANTITIES:
@@ -33,13 +35,17 @@ def make_plan(model: Model, inputs: Sequence[str], quantity: str) -> Plan:
             raise InputError(f"{model.name}: the input {name} is listed twice")
         if any(name in part.definition.choices for part in parts):
             raise InputError(f"{model.name}: {name} is one choice for all links, not an input")
+        if any(name in part.definition.handles for part in parts):
+            raise InputError(f"{model.name}: {name} is not a number, so it is not an input")
+        if name == "distance_m" and _parts.takes_profile(parts):
+            raise InputError(f"{model.name}: distance_m is the profile's length, not an input")
         # An excess loss may have no use for the distance, which propcore_loss_db always passes.
         if name not in numbers and name != "distance_m":
             raise InputError(f"{model.name} has no parameter {name!r}. {suggestion(name, numbers)}")
     for key in _parts.bound_arrays(parts, inputs):
         name = key.partition(".")[2]
         raise InputError(f"{model.name}: {name} is an array; bind one number, or make it an input")
-    plan = _parts.make_plan(parts, quantity, inputs)
+    plan = _parts.make_plan(parts, quantity, [*inputs, "profile"] if profiles else inputs)
     for check in plan.checks:
         value = check.slot.constant
         if value is not None and check.state is None and _is_impossible(check, value):

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from propcore._errors import InputError
 from propcore.core import Model
-from propcore.core._parts import sort_arguments
+from propcore.core._parts import sort_arguments, takes_profile
 from propcore.embed._evaluator import Evaluator
 from propcore.registry._loader import REGISTRY
 
@@ -15,7 +15,7 @@ from propcore.registry._loader import REGISTRY
 def open_evaluator(
     name: bytes, parameters_json: bytes | None, quantity: bytes | None, inputs: list[bytes] | None
 ) -> Evaluator:
-    """Return the evaluator that a C caller asks for. No `inputs` stands for the distance."""
+    """Return the evaluator that a C caller asks for. No `inputs` stands for any distance."""
     names = _text(name, "the name").split("+")
     parts: list[Model] = [REGISTRY.get("model", part.strip(), quiet=True) for part in names]
     parameters = _read_json(_text(parameters_json or b"", "parameters_json"))
@@ -28,10 +28,13 @@ def open_evaluator(
             'parameters_json must be an object such as {"frequency_hz": 900e6}, '
             f"or a list with one object for each model in the name, which has {len(parts)}"
         )
+    profiles = takes_profile(model._parts)
+    usual = [] if profiles else ["distance_m"]
     evaluator = Evaluator(
         model,
-        ["distance_m"] if inputs is None else [_text(item, "an input") for item in inputs],
+        usual if inputs is None else [_text(item, "an input") for item in inputs],
         quantity="loss_db" if quantity is None else _text(quantity, "the quantity"),
+        _profiles=profiles,
     )
     evaluator._set_warnings("\n".join(REGISTRY.failures()))
     return evaluator

@@ -80,6 +80,28 @@ int propcore_evaluate(const propcore_model *model, const propcore_links *links);
 /* One link. `inputs` holds a value for each input of the signature. */
 int propcore_evaluate_link(const propcore_model *model, const double *inputs, double *result);
 
+/* Models over terrain, such as "itm". Either function above opens one; it has no distance_m. */
+
+enum { PROPCORE_ZONE_INLAND, PROPCORE_ZONE_COASTAL, PROPCORE_ZONE_SEA };
+
+/* The points from the transmitter to the receiver. The arrays are read only during a call. */
+typedef struct {
+    uint32_t version, size;
+    size_t count;              /* at least 2 */
+    const double *elevation_m; /* of the ground, above sea level */
+    double spacing_m;          /* between even points; 0 if distance_m is given */
+    const double *distance_m;  /* rising from 0, or NULL */
+    const double *clutter_m;   /* heights above the ground, or NULL */
+    const uint8_t *zone;       /* PROPCORE_ZONE_ values, or NULL for inland */
+} propcore_profile;
+#define PROPCORE_PROFILE_INIT \
+    {PROPCORE_API_VERSION, sizeof(propcore_profile), 0, NULL, 0, NULL, NULL, NULL}
+
+/* As propcore_evaluate, with one profile for each link. It allocates for the length of the call.
+ * One bad profile stops the whole call, and every result is then NaN. */
+int propcore_evaluate_profiles(const propcore_model *model, const propcore_profile *profiles,
+                               const propcore_links *links);
+
 /* What an open model is. The strings last until it is closed. */
 typedef struct {
     uint32_t version, size;
@@ -89,8 +111,9 @@ typedef struct {
     int has_sigma;
     int has_los_probability;
     int calls_python;      /* it is written in Python, so each call takes the GIL */
+    int takes_profile;     /* call it with propcore_evaluate_profiles */
 } propcore_info;
-#define PROPCORE_INFO_INIT {PROPCORE_API_VERSION, sizeof(propcore_info), NULL, NULL, 0, 0, 0, 0}
+#define PROPCORE_INFO_INIT {PROPCORE_API_VERSION, sizeof(propcore_info), NULL, NULL, 0, 0, 0, 0, 0}
 
 int propcore_describe(const propcore_model *model, propcore_info *info);
 

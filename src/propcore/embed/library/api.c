@@ -1,6 +1,7 @@
 /* The functions of propcore.h. They check pointers and leave the rest to the model's Evaluator. */
 #include "library.h"
 
+#include <math.h>
 #include <stdarg.h>
 
 static _Thread_local char message[PROPCORE_MESSAGE_SIZE];
@@ -26,6 +27,11 @@ const char *propcore_last_error(void) { return message; }
                 "with " #initializer " from the propcore.h of this library",                    \
                 __func__, (pointer)->version, (pointer)->size, PROPCORE_API_VERSION,            \
                 sizeof *(pointer))
+
+#define REQUIRE_NO_PROFILE(model)                                                              \
+    if ((model)->info.takes_profile)                                                           \
+    return fail(PROPCORE_ERROR_USAGE, "%s: %s needs terrain; call propcore_evaluate_profiles", \
+                __func__, (model)->info.name)
 
 static int open_model(const char *name, const char *json, const propcore_signature *signature,
                       propcore_model **model) {
@@ -89,10 +95,12 @@ static inline int evaluate_link(const propcore_model *model, const double *input
 int propcore_loss_db(const propcore_model *model, size_t count, const double *distance_m,
                      double *loss_db) {
     REQUIRE(model);
-    if (!model->is_loss_by_distance)
+    if (!model->is_loss_by_distance) {
+        REQUIRE_NO_PROFILE(model);
         return fail(PROPCORE_ERROR_USAGE,
                     "propcore_loss_db: %s was opened with another signature than loss_db by "
                     "distance_m; call propcore_evaluate", model->info.name);
+    }
     if (count == 0) return PROPCORE_OK;
     REQUIRE(distance_m);
     REQUIRE(loss_db);
@@ -107,12 +115,45 @@ int propcore_loss_db(const propcore_model *model, size_t count, const double *di
 int propcore_evaluate(const propcore_model *model, const propcore_links *links) {
     REQUIRE(model);
     REQUIRE_STRUCT(links, PROPCORE_LINKS_INIT);
+    REQUIRE_NO_PROFILE(model);
     return evaluate(model, links);
+}
+
+int propcore_evaluate_profiles(const propcore_model *model, const propcore_profile *profiles,
+                               const propcore_links *links) {
+    REQUIRE(model);
+    REQUIRE_STRUCT(links, PROPCORE_LINKS_INIT);
+    if (!model->info.takes_profile)
+        return fail(PROPCORE_ERROR_USAGE, "%s: %s takes no profile", __func__, model->info.name);
+    if (links->count == 0) return PROPCORE_OK;
+    REQUIRE(profiles);
+    REQUIRE(links->results);
+    const double *inputs[PROPCORE_MAX_INPUTS];
+    size_t last = model->input_count - 1;
+    for (size_t k = 0; k < last; k++) {
+        REQUIRE(links->inputs);
+        inputs[k] = links->inputs[k];
+    }
+    double *handles;
+    int status = make_handles(profiles, links->count, &handles);
+    if (status < 0) {
+        for (size_t i = 0; i < links->count; i++) links->results[i] = NAN;
+        if (links->flags != NULL) memset(links->flags, PROPCORE_LINK_IMPOSSIBLE, links->count);
+        return status;
+    }
+    propcore_links over_terrain = *links;
+    inputs[last] = handles;
+    over_terrain.inputs = inputs;
+    over_terrain.scalars &= ~((uint64_t)1 << last);
+    status = evaluate(model, &over_terrain);
+    free(handles);
+    return status;
 }
 
 int propcore_evaluate_link(const propcore_model *model, const double *inputs, double *result) {
     REQUIRE(model);
     REQUIRE(result);
+    REQUIRE_NO_PROFILE(model);
     if (model->input_count > 0) REQUIRE(inputs);
     return evaluate_link(model, inputs, result);
 }

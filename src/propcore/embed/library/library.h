@@ -22,6 +22,9 @@ int find_package(char *folder);
 int find_python(const char *package, char *executable);
 int load_libpython(const char *executable, void **library);
 
+/* profiles.c: set *handles to an input for the profiles, which the caller frees. */
+int make_handles(const propcore_profile *profiles, size_t count, double **handles);
+
 /* interpreter.c */
 typedef struct {
     PyGILState_STATE gil;
