@@ -45,7 +45,8 @@ main(int, char* argv[])
     auto theirs = CreateObjectWithAttributes<OkumuraHataPropagationLossModel>(
         "Frequency", DoubleValue(900e6), "CitySize", EnumValue(MediumCity));
     auto ours = CreateObjectWithAttributes<PropcorePropagationLossModel>(
-        "Model", StringValue("okumura_hata"), "Parameters", StringValue(R"({"frequency_hz": 900e6})"));
+        "Model", StringValue("okumura_hata"),
+        "Parameters", StringValue(R"({"frequency_hz": 900e6})"));
 
     auto through = [&](Ptr<PropagationLossModel> loss) {
         return [&, loss] {

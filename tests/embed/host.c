@@ -22,7 +22,8 @@
         _exit(1);                                                                            \
     } while (0)
 
-static const char *const HATA = "{\"frequency_hz\": 900e6, \"tx_height_m\": 50, \"rx_height_m\": 1.5}";
+static const char *const HATA =
+    "{\"frequency_hz\": 900e6, \"tx_height_m\": 50, \"rx_height_m\": 1.5}";
 
 static _Thread_local long allocations;
 void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t);
@@ -38,8 +39,10 @@ static propcore_model *open_model(const char *name) {
 static void check_loss(const propcore_model *model, double expected_db) {
     double distance_m[40], loss_db[40];
     for (int i = 0; i < 40; i++) distance_m[i] = 1000;
-    CHECK(propcore_loss_db(model, 1, distance_m, loss_db) == 0 && fabs(*loss_db - expected_db) < 0.01);
-    CHECK(propcore_loss_db(model, 40, distance_m, loss_db) == 0 && fabs(loss_db[39] - expected_db) < 0.01);
+    CHECK(propcore_loss_db(model, 1, distance_m, loss_db) == 0);
+    CHECK(fabs(*loss_db - expected_db) < 0.01);
+    CHECK(propcore_loss_db(model, 40, distance_m, loss_db) == 0);
+    CHECK(fabs(loss_db[39] - expected_db) < 0.01);
 }
 
 static void *use_both_kinds(void *unused) {

@@ -56,7 +56,8 @@ main(int count, char*[])
         return Loss(freeSpace, mast, mast);
     }
 
-    auto friis = CreateObjectWithAttributes<FriisPropagationLossModel>("Frequency", DoubleValue(2.4e9));
+    auto friis =
+        CreateObjectWithAttributes<FriisPropagationLossModel>("Frequency", DoubleValue(2.4e9));
     for (double x : {0.0, 30.0, 4000.0})
     {
         auto user = At(x, 2 * x, 1.5);
@@ -67,7 +68,8 @@ main(int count, char*[])
 
     // ns-3 puts the slant distance into Hata's formula, so its user stands that much nearer.
     auto hata = Ours("okumura_hata", "");
-    for (auto [city, environment] : {std::pair{MediumCity, "medium_city"}, {LargeCity, "large_city"}})
+    for (auto [city, environment] :
+         {std::pair{MediumCity, "medium_city"}, {LargeCity, "large_city"}})
     {
         hata->SetAttribute("Parameters", StringValue(
             std::string(R"({"frequency_hz": 900e6, "environment": ")") + environment + "\"}"));
@@ -82,7 +84,9 @@ main(int count, char*[])
     }
     auto fixed = Ours("okumura_hata", R"({"frequency_hz": 900e6, "environment": "large_city",
                                           "tx_height_m": 50, "rx_height_m": 2})");
-    Print("given_heights", Loss(fixed, At(0, 0, 0), At(3000, 0, 0)), Loss(hata, mast, At(3000, 0, 2)));
+    Print("given_heights",
+          Loss(fixed, At(0, 0, 0), At(3000, 0, 0)),
+          Loss(hata, mast, At(3000, 0, 2)));
 
     for (int i = 0; i < 3; i++)
     {
@@ -92,7 +96,8 @@ main(int count, char*[])
 
     auto uma = Ours("tr38901", R"({"frequency_hz": 3.5e9, "environment": "uma"})");
     for (Ptr<ChannelConditionModel> conditions : std::vector<Ptr<ChannelConditionModel>>{
-             CreateObject<AlwaysLosChannelConditionModel>(), CreateObject<NeverLosChannelConditionModel>()})
+             CreateObject<AlwaysLosChannelConditionModel>(),
+             CreateObject<NeverLosChannelConditionModel>()})
     {
         auto theirs = CreateObjectWithAttributes<ThreeGppUmaPropagationLossModel>(
             "Frequency", DoubleValue(3.5e9), "ShadowingEnabled", BooleanValue(false));

@@ -9,7 +9,8 @@ int main(int count, char **arguments) {
     PyConfig_SetBytesString(&config, &config.program_name, arguments[count - 1]);
     assert(!PyStatus_Exception(Py_InitializeFromConfig(&config)));
     assert(!PyRun_SimpleString("import propcore as pc\n"
-                               "pc.register(pc.define(lambda distance_m: distance_m, name='own'))"));
+                               "own = pc.define(lambda distance_m: distance_m, name='own')\n"
+                               "pc.register(own)"));
 
     /* This thread holds the GIL throughout. */
     propcore_model *own, *compiled, *late;

@@ -215,10 +215,12 @@ int open_in_python(const char *name, const char *json, const propcore_signature 
     if (status < 0) return status;
     const char *message, *quantity = signature ? signature->quantity : NULL;
     unsigned long long address;
-    PyObject *arguments = python.Py_BuildValue("yyyN", name, json, quantity, input_names(signature));
+    PyObject *arguments =
+        python.Py_BuildValue("yyyN", name, json, quantity, input_names(signature));
     PyObject *answer = arguments ? python.PyObject_CallObject(open_function, arguments) : NULL;
     PyObject *evaluator;
-    if (!answer || !python.PyArg_ParseTuple(answer, "iyOK", &status, &message, &evaluator, &address))
+    if (!answer ||
+        !python.PyArg_ParseTuple(answer, "iyOK", &status, &message, &evaluator, &address))
         status = fail_in_python();
     else if (status < 0)
         fail(status, "%s", message);

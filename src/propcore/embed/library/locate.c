@@ -99,7 +99,7 @@ static int find_base(const char *executable, char *base) {
 
 int load_libpython(const char *executable, void **library) {
     /* Never by its bare name: the loader might find another build than the standard library's. */
-    static const char *const folders[] = {"lib/" PROPCORE_MULTIARCH, "lib64", "lib"};
+    static const char *const folders[] = {("lib/" PROPCORE_MULTIARCH), "lib64", "lib"};
     char base[PATH_MAX], path[PATH_MAX];
     if (!find_base(executable, base))
         return fail(PROPCORE_ERROR_PYTHON,
