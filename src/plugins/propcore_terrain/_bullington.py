@@ -10,17 +10,20 @@ from propcore_terrain import _bullington_reference as reference
 from propcore_terrain import _parameters as shared
 from propcore_terrain import _path_kernel as path
 
-POINT_COUNT, TX_GROUND_M, RX_GROUND_M, TX_ON_LAND, RX_ON_LAND, RX_CLUTTER_M = path.ends.results()
+_POINT_COUNT, _TX_GROUND_M, _RX_GROUND_M, TX_ON_LAND, RX_ON_LAND, RX_CLUTTER_M = path.ends.results()
+TX_ALTITUDE_M = kit.add(left=_TX_GROUND_M, right="tx_height_m")
+RX_ALTITUDE_M = kit.add(left=_RX_GROUND_M, right="rx_height_m")
+SLANT_M = kit.slant_m(tx_height_m=TX_ALTITUDE_M, rx_height_m=RX_ALTITUDE_M)
 TX_SMOOTH_M, RX_SMOOTH_M, TX_DUCT_M, RX_DUCT_M = path.smooth_heights.results()
-INNER_POINT = kit.Limit("the profile has at least 3 points", POINT_COUNT, 3, required=True)
+INNER_POINT = kit.Limit("the profile has at least 3 points", _POINT_COUNT, 3, required=True)
 ABOVE_GROUND = {"tx_height_m": kit.POSITIVE, "rx_height_m": kit.POSITIVE}
 
 _RADIUS_M = kit.multiply(left="earth_radius_factor", right=shared.EARTH_RADIUS_M)
 _GROUND = (shared.RELATIVE_PERMITTIVITY, shared.CONDUCTIVITY, shared.POLARIZATION)
 _GIVEN_GROUND = [("relative_permittivity", "conductivity_s_per_m")]
 _CONSTANTS = (
-    "The wavelength is 0.2998 m over the frequency in GHz and the constants are those of P.1812, "
-    "with which P.526 was not compared digit by digit"
+    "The constants are those of P.1812, with a wavelength of 0.2998 m at 1 GHz; they were not "
+    "compared with the text of P.526"
 )
 
 
@@ -78,10 +81,13 @@ def over_terrain(
     }
 
 
-def _with_free_space(diffraction_db: kit.Term, **details: kit.Operand) -> kit.Form:
+def _with_free_space(
+    slant_m: kit.Operand, diffraction_db: kit.Term, **details: kit.Operand
+) -> kit.Form:
+    free_db = kernel.free_space(slant_m=slant_m)
     return kit.Form(
-        kit.add(left=kernel.free_space, right=diffraction_db),
-        details={"free_space_db": kernel.free_space, "diffraction_db": diffraction_db, **details},
+        kit.add(left=free_db, right=diffraction_db),
+        details={"free_space_db": free_db, "diffraction_db": diffraction_db, **details},
     )
 
 
@@ -100,13 +106,15 @@ def _with_free_space(diffraction_db: kit.Term, **details: kit.Operand) -> kit.Fo
 def spherical_earth(polarization: str) -> kit.Form:
     """Free space and diffraction over a smooth earth, within the horizon and beyond it.
 
-    It takes the first term of the residue series. Below 10 MHz use `p368`. Far beyond the horizon
-    scatter from the troposphere is stronger than this field; `p1812` and `itm` include it.
+    It takes the first term of the residue series. For a ground wave use `p368`. Far beyond the
+    horizon, scatter from the troposphere is stronger than this field; `p1812` and `itm` include it.
     """
     ground = Ground(_GIVEN_GROUND, polarization)
     loss_db, horizon_m = over_sphere(_RADIUS_M, "tx_height_m", "rx_height_m", ground)
-    return _with_free_space(loss_db, horizon_m=horizon_m)._replace(
-        valid={"frequency_hz": (10e6, math.inf)}, possible=ABOVE_GROUND
+    # One term is too few on short paths between low antennas over a good conductor.
+    one_term = kit.Limit("the field is at most 6 dB above that of free space", loss_db, -6.0)
+    return _with_free_space(kit.slant_m, loss_db, horizon_m=horizon_m)._replace(
+        valid={"frequency_hz": (10e6, math.inf)}, possible=ABOVE_GROUND, limits=[one_term]
     )
 
 
@@ -127,7 +135,7 @@ def bullington() -> kit.Form:
     """
     obstruction = path.obstruction(radius_m=_RADIUS_M, bare_m=0.0)
     loss_db, nu = kernel.bullington.results(obstruction=obstruction)
-    return _with_free_space(loss_db, nu=nu)._replace(
+    return _with_free_space(SLANT_M, loss_db, nu=nu)._replace(
         valid={"frequency_hz": (30e6, math.inf)}, limits=[INNER_POINT]
     )
 
@@ -150,7 +158,7 @@ def delta_bullington(polarization: str) -> kit.Form:
     obstruction = path.obstruction(radius_m=_RADIUS_M, bare_m=0.0)
     losses = over_terrain(obstruction, _RADIUS_M, Ground(_GIVEN_GROUND, polarization))
     form = _with_free_space(
-        **losses, tx_smooth_height_m=TX_SMOOTH_M, rx_smooth_height_m=RX_SMOOTH_M
+        SLANT_M, **losses, tx_smooth_height_m=TX_SMOOTH_M, rx_smooth_height_m=RX_SMOOTH_M
     )
     return form._replace(
         valid={"frequency_hz": (30e6, math.inf)}, possible=ABOVE_GROUND, limits=[INNER_POINT]

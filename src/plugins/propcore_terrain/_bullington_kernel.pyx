@@ -21,8 +21,8 @@ cdef inline double wavelength_m(double frequency_hz) noexcept nogil:
 
 
 # propcore: kernel
-cdef inline double free_space(double distance_m, double frequency_hz) noexcept nogil:
-    return free_space_db(distance_m, frequency_hz)
+cdef inline double free_space(double slant_m, double frequency_hz) noexcept nogil:
+    return free_space_db(slant_m, frequency_hz)
 
 
 # propcore: kernel loops=obstruction+distance_m

@@ -4,7 +4,7 @@ Distances and radii are in km, heights in m and frequencies in GHz.
 """
 
 from collections.abc import Sequence
-from math import acos, cos, exp, log10, pi, sqrt
+from math import acos, cos, exp, hypot, log10, pi, sqrt
 from typing import NamedTuple
 
 import propcore as pc
@@ -129,8 +129,8 @@ def delta_bullington_loss(
     return l_bulla + max(l_dsph - l_bulls, 0)  # (39)
 
 
-def free_space(distance_m: float, frequency_hz: float) -> float:
-    return 20 * log10(4 * pi * distance_m * frequency_hz / 299_792_458)
+def free_space(distance_m: float, climb_m: float, frequency_hz: float) -> float:
+    return 20 * log10(4 * pi * hypot(distance_m, climb_m) * frequency_hz / 299_792_458)
 
 
 def spherical_earth(
@@ -146,7 +146,7 @@ def spherical_earth(
     d, ap, f = distance_m / 1000, 6371 * earth_radius_factor, frequency_hz / 1e9
     grounds = [(1.0, relative_permittivity, conductivity_s_per_m)]
     loss = spherical_loss(d, tx_height_m, rx_height_m, ap, f, grounds, polarization == "vertical")
-    return free_space(distance_m, frequency_hz) + loss
+    return free_space(distance_m, rx_height_m - tx_height_m, frequency_hz) + loss
 
 
 def bullington(
@@ -159,7 +159,7 @@ def bullington(
     d, h, g = points_of(profile)
     hts, hrs = h[0] + tx_height_m, h[-1] + rx_height_m
     loss = bullington_loss(d, g, hts, hrs, 6371 * earth_radius_factor, frequency_hz / 1e9)
-    return free_space(profile.length_m, frequency_hz) + loss
+    return free_space(profile.length_m, hrs - hts, frequency_hz) + loss
 
 
 def delta_bullington(
@@ -176,4 +176,4 @@ def delta_bullington(
     hts, hrs = points.h[0] + tx_height_m, points.h[-1] + rx_height_m
     grounds = [(1.0, relative_permittivity, conductivity_s_per_m)]
     loss = delta_bullington_loss(points, hts, hrs, ap, f, grounds, polarization == "vertical")
-    return free_space(profile.length_m, frequency_hz) + loss
+    return free_space(profile.length_m, hrs - hts, frequency_hz) + loss

@@ -7,6 +7,7 @@ from propcore_terrain import _bullington as bullington
 from propcore_terrain import _clear_air_kernel as kernel
 from propcore_terrain import _parameters as shared
 from propcore_terrain import _path_kernel as path
+from propcore_terrain._bullington import RX_ALTITUDE_M, TX_ALTITUDE_M
 
 _ENDS = {"tx": "transmitter", "rx": "receiver"}
 PARAMETERS: list[kit.Number | kit.Choice] = [
@@ -62,11 +63,8 @@ _INCIDENCE_PERCENT, _TAU = kernel.ducting_incidence.results(
     latitude_deg=_LATITUDE_DEG, longest_land_m=_LAND_M, longest_inland_m=_INLAND_M
 )
 
-_TX_ALTITUDE_M = kit.add(left=bullington.TX_GROUND_M, right="tx_height_m")
-_RX_ALTITUDE_M = kit.add(left=bullington.RX_GROUND_M, right="rx_height_m")
 _DUCT_HEIGHTS = {"tx_duct_m": bullington.TX_DUCT_M, "rx_duct_m": bullington.RX_DUCT_M}
-SLANT_M = kit.slant_m(tx_height_m=_TX_ALTITUDE_M, rx_height_m=_RX_ALTITUDE_M)
-FREE_SPACE_DB = kernel.free_space(slant_m=SLANT_M)
+FREE_SPACE_DB = kernel.free_space(slant_m=bullington.SLANT_M)
 
 
 def _in_degrees(angle_rad: kit.Operand) -> kit.Term:
@@ -86,12 +84,12 @@ class Path:
         tx_rad, rx_rad, self.angle_rad, line_of_sight = kernel.angles.results(
             tx_slope=self.tx_slope,
             rx_slope=rx_slope,
-            climb_m=kit.subtract(left=_RX_ALTITUDE_M, right=_TX_ALTITUDE_M),
+            climb_m=kit.subtract(left=RX_ALTITUDE_M, right=TX_ALTITUDE_M),
             radius_m=_RADIUS_M,
         )
         self._ends = [
-            {"horizon_rad": tx_rad, "horizon_m": tx_horizon_m, "altitude_m": _TX_ALTITUDE_M},
-            {"horizon_rad": rx_rad, "horizon_m": rx_horizon_m, "altitude_m": _RX_ALTITUDE_M},
+            {"horizon_rad": tx_rad, "horizon_m": tx_horizon_m, "altitude_m": TX_ALTITUDE_M},
+            {"horizon_rad": rx_rad, "horizon_m": rx_horizon_m, "altitude_m": RX_ALTITUDE_M},
         ]
         self._horizons_m = kit.add(left=tx_horizon_m, right=rx_horizon_m)
         self._roughness_m = roughness_m

@@ -266,12 +266,13 @@ cdef inline double aperture_coupling(double tx_gain_dbi, double rx_gain_dbi) noe
 
 
 # propcore: kernel
-cdef inline double between_quarters(
-    double share, double y0, double y1, double y2, double y3, double y4
+cdef inline double between_fifths(
+    double share, double y0, double y1, double y2, double y3, double y4, double y5
 ) noexcept nogil:
-    """Newton's polynomial through values at shares of 0, 1/4, 1/2, 3/4 and 1."""
-    cdef double t = 4.0 * share
-    cdef double second = (y2 - 2.0 * y1 + y0) / 2.0
-    cdef double third = (y3 - 3.0 * (y2 - y1) - y0) / 6.0
-    cdef double fourth = (y4 - 4.0 * (y3 + y1) + 6.0 * y2 + y0) / 24.0
-    return y0 + t * (y1 - y0 + (t - 1.0) * (second + (t - 2.0) * (third + (t - 3.0) * fourth)))
+    """Newton's polynomial through values at shares of 0, 1/5, ... 1."""
+    cdef double t = 5.0 * share
+    cdef double rest = (y5 - 5.0 * (y4 - y1) + 10.0 * (y3 - y2) - y0) / 120.0
+    rest = (y4 - 4.0 * (y3 + y1) + 6.0 * y2 + y0) / 24.0 + (t - 4.0) * rest
+    rest = (y3 - 3.0 * (y2 - y1) - y0) / 6.0 + (t - 3.0) * rest
+    rest = (y2 - 2.0 * y1 + y0) / 2.0 + (t - 2.0) * rest
+    return y0 + t * (y1 - y0 + (t - 1.0) * rest)

@@ -18,9 +18,9 @@ def _gas_db_per_m(water_vapor_g_m3: float) -> kit.Term:
 
 
 def _path_gas_db_per_m() -> kit.Term:
-    """Equation (9a). Five line sums serve all the paths of a call, within 1e-11 of each one's."""
-    quarters = {f"y{k}": _gas_db_per_m(7.5 + 2.5 * k / 4) for k in range(5)}
-    return kernel.between_quarters(share=clear_air.SEA_FRACTION, **quarters)
+    """Equation (9a). Six line sums serve all the paths of a call, within 1e-11 of each one's."""
+    fifths = {f"y{k}": _gas_db_per_m(7.5 + 2.5 * k / 5) for k in range(6)}
+    return kernel.between_fifths(share=clear_air.SEA_FRACTION, **fifths)
 
 
 @kit.declare(
@@ -63,7 +63,7 @@ def p452(polarization: str) -> kit.Form:
     """
     path = clear_air.Path(polarization, _BARE_M)
     gas_db_per_m = _path_gas_db_per_m()
-    gas_db = kit.multiply(left=gas_db_per_m, right=clear_air.SLANT_M)
+    gas_db = kit.multiply(left=gas_db_per_m, right=bullington.SLANT_M)
     ducting_db = kit.add(
         left=path.ducting_db("tx_coast_distance_m", "rx_coast_distance_m"),
         right=kit.multiply(left=gas_db_per_m, right="distance_m"),
