@@ -152,7 +152,7 @@ cdef struct Network:
     const float *tables
     int64_t patch_count
     const double *patches  # Rows of a triangle's corner and two edges, or of a point and height.
-    const double *patch_ends  # The cumulative share of the area.
+    const double *patch_aliases  # Walker's method: rows of a patch's own share, and its stand-in.
     int class_count
     const double *class_ends
     int user_loss_count
@@ -222,6 +222,7 @@ cdef struct Block:
     float sinr_db[ROW]
     float sir_db[ROW]
     float coupling_db[ROW]
+    int32_t bins[5][ROW]  # In each histogram, then the joint one.
 
 
 cdef struct Workspace:

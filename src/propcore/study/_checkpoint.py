@@ -1,5 +1,7 @@
 """Keep a run's progress, and its raw samples, where a later run can take them up."""
 
+import glob
+import math
 import os
 import time
 from pathlib import Path
@@ -34,8 +36,11 @@ class SampleFile:
     def append(self, samples: NDArray[Any]) -> None:
         """Add rows at the end."""
         remaining = memoryview(samples.view(np.uint8))
-        while remaining:
-            remaining = remaining[self._file.write(remaining) :]
+        try:
+            while remaining:
+                remaining = remaining[self._file.write(remaining) :]
+        except OSError as error:
+            raise InputError(f"cannot write {self._partial}: {error.strerror}") from error
 
     def sync(self) -> None:
         """Put the rows on the disk, before a checkpoint counts them."""
@@ -61,7 +66,10 @@ class Checkpoint:
 
     def __init__(self, path: Path, compiled: Compiled) -> None:
         self._path, self._fingerprint = path, compiled.network.fingerprint
-        self._saved_s = time.monotonic()
+        self._saved_s = -math.inf
+        # What `atomic_write` leaves behind if it is killed.
+        for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.tmp"):
+            leftover.unlink(missing_ok=True)
         # A plugin's code is in no fingerprint, but a change to it shows in the first samples.
         first = compiled.run(0, 16, raw=True).samples
         assert first is not None

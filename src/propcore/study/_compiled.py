@@ -19,7 +19,7 @@ from propcore.study._sites import Group
 from propcore.study._tally import SAMPLE, Part, Tally
 
 # The arrays of this many users stay in the processor's nearest caches.
-_BLOCK_USERS = 256
+_BLOCK_USERS = 512
 _SITES_PER_GROUP = 1 << 24  # Site numbers key the draws, so one group's size moves no other's.
 
 
@@ -196,16 +196,31 @@ class Compiled:
     def _patches(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         area = self.network.area
         if area.kind != "triangles":
-            return np.ascontiguousarray(area.values, np.float64), np.ones(1)
+            return np.ascontiguousarray(area.values, np.float64), np.ones((1, 2))
         corner = area.values[:, :1]
         patches = np.concatenate([corner, area.values[:, 1:] - corner], axis=1).reshape(-1, 6)
-        ends = np.cumsum(area.sizes_m2())
-        return np.ascontiguousarray(patches), ends / ends[-1]
+        return np.ascontiguousarray(patches), _aliases(area.sizes_m2())
 
     def _class_ends(self) -> NDArray[np.float64]:
         users = self.network.scenario.users
         shares = [share * users.indoor.share for _, share in self.network.entries if users.indoor]
         return np.append(np.cumsum(shares + ([users.car.share] if users.car else [])), 1.0)
+
+
+def _aliases(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return Walker's table: pick a row evenly, keep it by its share, else take its stand-in."""
+    # Rounded, so that patches of one size count as equal on every platform.
+    shares = np.round(sizes / sizes.mean(), 12).tolist()
+    table = [(1.0, index) for index in range(len(shares))]
+    small = [index for index, share in enumerate(shares) if share < 1]
+    large = [index for index, share in enumerate(shares) if share > 1]
+    while small and large:
+        index, donor = small.pop(), large[-1]
+        table[index] = shares[index], donor
+        shares[donor] -= 1 - shares[index]
+        if shares[donor] < 1:
+            small.append(large.pop())
+    return np.array(table, np.float64)
 
 
 def _wiring(stage: Stage) -> tuple[Any, list[int], int]:

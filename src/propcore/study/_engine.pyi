@@ -18,7 +18,7 @@ class Engine:
         user_losses: Sequence[tuple[Any, int, int]],
         tables: NDArray[np.float32],
         patches: NDArray[np.float64],
-        patch_ends: NDArray[np.float64],
+        aliases: NDArray[np.float64],
         class_ends: NDArray[np.float64],
     ) -> None: ...
     def poisson_sites_m(self, group_index: int, drop: int) -> list[tuple[float, float]]: ...

@@ -11,6 +11,7 @@ from libc.string cimport memset
 
 from propcore.native._program cimport IMPOSSIBLE, Program, scratch_size
 from propcore.native.abi cimport LANES, whole_lanes
+from propcore.native.maths cimport where
 from propcore.native.random cimport Words, split
 from propcore.study._block cimport (
     MOST_INPUTS,
@@ -76,10 +77,23 @@ cdef struct Drop:
     int64_t events[3]  # Covered on the downlink, on the uplink, and on both.
 
 
-cdef inline int bin_of(const Axis *axis, float value) noexcept nogil:
-    cdef double place = (value - axis.low) * axis.bins_per_db
-    place = place if place > 0 else 0
-    return <int>(place if place < axis.bins - 1 else axis.bins - 1)
+cdef inline int32_t bin_of(Axis axis, float value) noexcept nogil:
+    cdef double place = where(value > axis.low, value - axis.low, 0) * axis.bins_per_db
+    return <int32_t>where(place < axis.bins - 1, place, axis.bins - 1)
+
+
+# propcore: vector
+cdef void find_bins(Block *block, const Layout *layout) noexcept nogil:
+    cdef Axis fine = layout.fine, power = layout.joint_power, sinr = layout.joint_sinr
+    cdef size_t i
+    for i in range(whole_lanes(block.padded)):
+        block.bins[0][i] = bin_of(fine, block.sinr_db[i])
+        block.bins[1][i] = bin_of(fine, block.sir_db[i])
+        block.bins[2][i] = bin_of(fine, block.power_dbm[i])
+        block.bins[3][i] = bin_of(fine, block.coupling_db[i])
+        block.bins[4][i] = (
+            bin_of(power, block.power_dbm[i]) * sinr.bins + bin_of(sinr, block.sinr_db[i])
+        )
 
 
 cdef inline void close_drop(const Layout *layout, Drop *drop, int64_t *tally) noexcept nogil:
@@ -108,28 +122,25 @@ cdef void count_block(
     cdef int64_t *histograms = tally + layout.histograms
     cdef int64_t *sector
     cdef Drop drop = running[0]
-    cdef int bins = layout.fine.bins, power_bin, sinr_bin
     cdef bint down, up
     cdef size_t i
+    cdef int k
+    find_bins(work.block, &layout)
+    # One histogram at a time, so that its cache misses overlap.
+    for k in range(4):
+        for i in range(block.count):
+            histograms[k * layout.fine.bins + block.bins[k][i]] += 1
     for i in range(block.count):
-        power_bin = bin_of(&layout.fine, block.power_dbm[i])
-        sinr_bin = bin_of(&layout.fine, block.sinr_db[i])
-        histograms[sinr_bin] += 1
-        histograms[bins + bin_of(&layout.fine, block.sir_db[i])] += 1
-        histograms[2 * bins + power_bin] += 1
-        histograms[3 * bins + bin_of(&layout.fine, block.coupling_db[i])] += 1
-        tally[
-            layout.joint + bin_of(&layout.joint_power, block.power_dbm[i]) * layout.joint_sinr.bins
-            + bin_of(&layout.joint_sinr, block.sinr_db[i])
-        ] += 1
+        tally[layout.joint + block.bins[4][i]] += 1
+    for i in range(block.count):
         down = is_covered(settings, block, i)
         up = block.coupling_db[i] >= settings.min_uplink_coupling_db
         if work.channels.best_sector[i] >= 0:
             sector = tally + layout.sectors + 4 * work.channels.best_sector[i]
             sector[0] += 1
             sector[1] += down
-            sector[2] += power_bin
-            sector[3] += sinr_bin
+            sector[2] += block.bins[2][i]
+            sector[3] += block.bins[0][i]
         drop.users += 1
         drop.events[0] += down
         drop.events[1] += up
@@ -244,10 +255,10 @@ cdef class Engine:
 
     def __cinit__(
         self, settings, layout, groups, sites, sectors, user_losses, const float[::1] tables,
-        const double[:, ::1] patches, const double[::1] patch_ends, const double[::1] class_ends
+        const double[:, ::1] patches, const double[:, ::1] aliases, const double[::1] class_ends
     ):
         cdef const double[::1] quantiles
-        self.owners = groups, user_losses, tables, patches, patch_ends, class_ends
+        self.owners = groups, user_losses, tables, patches, aliases, class_ends
         self.memory = Memory()
         self.layout = layout
         cdef Group *own_groups = <Group *>self.memory.take(len(groups) * sizeof(Group))
@@ -275,7 +286,7 @@ cdef class Engine:
             )
         self.network = Network(
             settings, len(groups), own_groups, own_sites, own_sectors, &tables[0], len(patches),
-            &patches[0, 0], &patch_ends[0], len(class_ends), &class_ends[0], len(user_losses),
+            &patches[0, 0], &aliases[0, 0], len(class_ends), &class_ends[0], len(user_losses),
             losses
         )
 

@@ -1,6 +1,6 @@
 """Where a block's users are, and where each site lies from them."""
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from propcore.channel._draws cimport draw_words
 from propcore.native.abi cimport LANES, whole_lanes
@@ -169,6 +169,8 @@ cdef void place_in_disc(Block *block, double x_m, double y_m, double radius_m) n
 
 cdef void place_in_triangles(const Network *network, Block *block, uint32_t attempt) noexcept nogil:
     cdef const double *patch
+    cdef const double *alias
+    cdef int64_t index
     cdef double a, b
     cdef uint32_t flip
     cdef size_t i
@@ -177,9 +179,10 @@ cdef void place_in_triangles(const Network *network, Block *block, uint32_t atte
         block.sample_low, block.sample_high, block.cell_x, block.cell_y
     )
     for i in range(block.padded):
-        patch = network.patches + 6 * count_below(
-            network.patch_ends, network.patch_count, uniform(block.cell_x[i])
-        )
+        index = <uint64_t>block.cell_x[i] * network.patch_count >> 32
+        alias = network.patch_aliases + 2 * index
+        index += (uniform(block.cell_y[i]) > alias[0]) * (<int64_t>alias[1] - index)
+        patch = network.patches + 6 * index
         # A point in the parallelogram's far half is reflected into the triangle.
         flip = -<uint32_t>(block.first[i] > ~block.second[i])
         a = uniform(block.first[i] ^ flip)

@@ -19,7 +19,7 @@ from propcore.geometry import LocalFrame
 from propcore.study import _models
 from propcore.study._area import Area, read_area
 from propcore.study._inputs import Inputs
-from propcore.study._scenario import MOST_SITES, Origin, Scenario, Shadowing
+from propcore.study._scenario import MOST_SITES, Coverage, Origin, Scenario, Shadowing
 from propcore.study._sites import Group, read_group
 
 _THERMAL_DBM_PER_HZ = -174.0
@@ -134,6 +134,10 @@ def _check_choices(scenario: Scenario) -> None:
     for key, link in ("radio", scenario.radio), ("uplink", scenario.uplink):
         if link and link.bandwidth_hz > scenario.radio.frequency_hz * 2:
             raise InputError(f"{key}.bandwidth_hz is more than twice radio.frequency_hz")
+    if scenario.precision and scenario.coverage == Coverage():
+        raise InputError(
+            "precision needs a threshold under [coverage], whose probability it bounds"
+        )
     fading = scenario.fading
     for kind, name in ("rician", "k_factor_db"), ("nakagami", "m"):
         if (fading.kind == kind) != (getattr(fading, name) is not None):

@@ -1,5 +1,6 @@
 """The sites and sectors of a group, from its layout or its file."""
 
+import collections
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -70,6 +71,11 @@ def read_group(table: Sites, key: str, inputs: Inputs) -> Group:
     if len(layouts) != 1:
         found = f"not {' and '.join(layouts)}" if layouts else "and has none"
         raise InputError(f"{key} needs one of {', '.join(_LAYOUTS)}, {found}")
+    if len({azimuth_deg % 360 for azimuth_deg in table.azimuths_deg}) < len(table.azimuths_deg):
+        raise InputError(f"{key}.azimuths_deg repeats a direction, and the sectors would jam")
+    for position_m, count in collections.Counter(table.positions_m).most_common(1):
+        if count > 1:
+            raise InputError(f"{key}.positions_m has two sites at {list(position_m)}")
     grid = None
     if table.hex:
         grid = _layouts.hexagonal(table.hex, f"{key}.hex")
