@@ -33,11 +33,15 @@ class Measure:
             self.record(self._benchmark.stats.stats.min * 1e9 / units, "ns")
         return result
 
-    def record(self, cost, unit):
-        """Take a cost that was measured some other way, such as inside a C program."""
+    def record(self, cost, unit, *, peer=None, bar=None):
+        """Take a cost that was measured some other way; with `peer`, that of the other side."""
         self._benchmark.skipped = True  # Or pytest-benchmark warns that it was not used.
         work, name = (*self._marker.args, "")[:2]
-        _costs.setdefault(work, {})[name] = (cost, unit, self._marker.kwargs.get("bar"))
+        _costs.setdefault(work, {})[peer or name] = (
+            cost,
+            unit,
+            self._marker.kwargs.get("bar", bar),
+        )
 
 
 @pytest.fixture
@@ -48,6 +52,8 @@ def measure(request, benchmark):
 
 @pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter):
+    if terminalreporter.config.getoption("benchmark_disable"):
+        return
     rows = [("work", "ours", "peer", "theirs", "ratio", "bar", "")]
     for work, sides in _costs.items():
         if "" not in sides:

@@ -12,12 +12,9 @@ FILES = {
     for folder in ("classic", "standard")
     for path in sorted((Path(__file__).parent / "data" / folder).glob("*.json"))
 }
-BUILT = pc.models()
 
 
-@pytest.mark.parametrize(
-    "name", [name for name, file in FILES.items() if file["call"] and file["model"] in BUILT]
-)
+@pytest.mark.parametrize("name", [name for name, file in FILES.items() if file["call"]])
 def test_outside_values(name):
     file = FILES[name]
     call = getattr(pc.model(file["model"], out_of_range="ignore"), file["call"])

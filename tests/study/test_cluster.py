@@ -19,7 +19,8 @@ import asyncio, sys
 from distributed import Worker
 {}
 async def serve():
-    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, dashboard_address="127.0.0.1:0") as worker:
+    options = {{"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}}
+    async with Worker(sys.argv[1], nthreads=1, **options) as worker:
         await worker.finished()
 asyncio.run(serve())
 """

@@ -227,7 +227,7 @@ def test_a_checkpoint_of_something_else_is_refused(tmp_path):
     saved = path.read_bytes()
     with pytest.raises(pc.InputError, match="another scenario"):
         cell(changes | {"seed": 4}).run(checkpoint=path, resume=True)
-    with pytest.raises(pc.InputError, match="lacks the .* samples"):
+    with pytest.raises(pc.InputError, match=r"lacks the .* samples"):
         cell(changes).run(checkpoint=path, resume=True, samples_file=tmp_path / "s.npy")
     slope[0] = 31
     with pytest.raises(pc.InputError, match="other losses"):

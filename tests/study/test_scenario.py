@@ -98,7 +98,7 @@ def test_a_plugin_that_fails_is_named_and_leaves_no_counts_behind():
         return 30 * np.log10(distance_m)
 
     study = cell({"model": moody})
-    with pytest.raises(pc.PluginError, match="'moody'.* raised ZeroDivisionError"):
+    with pytest.raises(pc.PluginError, match=r"'moody'.* raised ZeroDivisionError"):
         study.run()
     assert study.run() == cell({"model": moody}).run()
 
@@ -128,7 +128,7 @@ def test_a_users_own_loss_out_of_range_counts_for_all_their_links():
 
 @pytest.mark.parametrize(
     "path",
-    sorted(EXAMPLES.glob("**/*ghz.toml")) + [EXAMPLES / "urban_macro.toml"],
+    [*sorted(EXAMPLES.glob("**/*ghz.toml")), EXAMPLES / "urban_macro.toml"],
     ids=lambda p: p.stem,
 )
 def test_the_filled_scenario_runs_the_same(path):

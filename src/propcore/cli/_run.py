@@ -61,7 +61,7 @@ def run(
         _note(
             "there is no checkpoint yet, so the run starts afresh"
             if resume
-            else "starting afresh; an unfinished run's checkpoint is kept as checkpoint.previous.npz"
+            else "starting afresh; the unfinished run is kept as checkpoint.previous.npz"
         )
     first, started_s = list[int](), time.perf_counter()
     try:

@@ -76,7 +76,7 @@ def write_report(
 
 
 def estimate_texts(estimate: Estimate) -> tuple[str, str]:
-    """Return the probability and its interval in percent, with the digits that the width supports."""
+    """Return the probability and its interval in percent, with no idle digits."""
     low, high = estimate.ci95
     digits = min(max(1, math.ceil(-math.log10(max(100 * (high - low), 1e-9) / 3))), 6)
     middle, low_text, high_text = (

@@ -35,7 +35,7 @@ class SampleFile:
 
     def append(self, samples: NDArray[Any]) -> None:
         """Add rows at the end."""
-        remaining = memoryview(samples.view(np.uint8))
+        remaining = samples.view(np.uint8).data
         try:
             while remaining:
                 remaining = remaining[self._file.write(remaining) :]
@@ -62,7 +62,7 @@ class SampleFile:
 
 
 class Checkpoint:
-    """The counts of the first so many samples. Draws are keyed by sample, so that is all the state."""
+    """The counts of the samples so far. Draws are keyed by sample, so there is no other state."""
 
     def __init__(self, path: Path, compiled: Compiled) -> None:
         self._path, self._fingerprint = path, compiled.network.fingerprint

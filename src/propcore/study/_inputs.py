@@ -49,7 +49,7 @@ class Inputs:
         return places
 
     def antenna(self, value: Any, key: str, folder: Path | None = None) -> Antenna:
-        """Return an antenna as it is, by name, or from a file beside the scenario or in `folder`."""
+        """Return an antenna as it is, by name, or from a file in `folder` or the scenario's."""
         if not isinstance(value, Antenna | str | Path):
             raise InputError(f"{key} must be the name of an antenna or of a pattern file")
         known = (value, folder or self.folder)

@@ -45,7 +45,7 @@ def hexagonal(layout: Hex, key: str) -> Grid:
 def _reuse_pattern(
     layout: Hex, m: NDArray[np.int64], n: NDArray[np.int64], key: str
 ) -> NDArray[np.int64]:
-    """Sites share a channel if i steps and then j steps at 60 degrees lead from one to the other."""
+    """Sites share a channel if i steps, and j more at 60 degrees, lead from one to the other."""
     sizes = {i * i + i * j + j * j: (i, j) for i in range(8, 0, -1) for j in range(i + 1)}
     size = layout.reuse
     if size not in sizes:
@@ -55,12 +55,12 @@ def _reuse_pattern(
     i, j = sizes[size]
 
     def cluster_place(m: NDArray[np.int64], n: NDArray[np.int64]) -> NDArray[np.int64]:
-        return (m * (i + j) + n * j) % size * size + (n * i - m * j) % size
+        return np.asarray((m * (i + j) + n * j) % size * size + (n * i - m * j) % size)
 
     if layout.wrap_around and cluster_place(np.array(layout.rings + 1), np.array(layout.rings)):
         raise InputError(
-            f"{key}.reuse: a cluster of {size} does not tile {len(m)} wrapped sites; use more rings "
-            "without wrap_around, and keep users near the center with users.radius_m"
+            f"{key}.reuse: a cluster of {size} does not tile {len(m)} wrapped sites; use more "
+            "rings without wrap_around, and keep users near the center with users.radius_m"
         )
     return np.unique(cluster_place(m, n), return_inverse=True)[1]
 
@@ -84,4 +84,4 @@ def fan(cells_m: Floats) -> Floats:
 
 def _xy(points: NDArray[np.complex128]) -> Floats:
     # Rounding to a nanometre drops the noise of the sines, which differs between platforms.
-    return np.round(np.stack([points.real, points.imag], axis=-1), 9) + 0.0
+    return np.asarray(np.round(np.stack([points.real, points.imag], axis=-1), 9) + 0.0, np.float64)

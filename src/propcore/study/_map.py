@@ -182,7 +182,7 @@ def _commonest(values: NDArray[Any]) -> NDArray[Any]:
     for previous, row in zip(values, values[1:], strict=False):  # noqa: RUF007
         run = np.where(row == previous, run + 1, 1)
         best, longest = np.where(run > longest, row, best), np.maximum(run, longest)
-    return best
+    return np.asarray(best)
 
 
 def _with_fixed_sites(compiled: Compiled) -> Network:

@@ -32,7 +32,7 @@ def read_model(value: Any, key: str) -> Model:
     table = {"name": value} if isinstance(value, str | Model) else value
     if not isinstance(table, Mapping) or "name" not in table:
         raise InputError(f"{key}.name is missing: give a model's name and its parameters")
-    parameters = {name: each for name, each in table.items() if name != "name"}
+    parameters: dict[str, Any] = {name: each for name, each in table.items() if name != "name"}
     try:
         found = table["name"] if isinstance(table["name"], Model) else model(table["name"])
     except InputError as error:

@@ -19,7 +19,14 @@ from propcore.geometry import LocalFrame
 from propcore.study import _models
 from propcore.study._area import Area, read_area
 from propcore.study._inputs import Inputs
-from propcore.study._scenario import MOST_SITES, Coverage, Origin, Scenario, Shadowing
+from propcore.study._scenario import (
+    MOST_SITES,
+    MOST_USERS_PER_DROP,
+    Coverage,
+    Origin,
+    Scenario,
+    Shadowing,
+)
 from propcore.study._sites import Group, read_group
 
 _THERMAL_DBM_PER_HZ = -174.0
@@ -203,7 +210,7 @@ def _filled(network: Network) -> Scenario:
     if network.area.kind == "points" and (
         shadowing.decorrelation_m or any(g.poisson for g in network.groups)
     ):
-        per_drop = len(network.area.values)
+        per_drop = min(len(network.area.values), MOST_USERS_PER_DROP)
     elif shadowing.decorrelation_m:
         per_drop = _CORRELATED_USERS_PER_DROP
     frame = network.frame

@@ -63,7 +63,8 @@ class Programs:
             for part in entry._parts:
                 if self._is_of_the_link(part, indoors=True):
                     raise InputError(
-                        f"users.indoor.entry: {entry.name} depends on the link; list it under [[excess]]"
+                        f"users.indoor.entry: {entry.name} depends on the link; "
+                        "list it under [[excess]]"
                     )
             self._add_user_stage(entry._parts, index)
         if self._users.car:

@@ -38,7 +38,7 @@ def check_scenario(tables: Mapping[str, Any]) -> Scenario:
     """Return the scenario that the tables describe."""
     if tables.get("version", VERSION) != VERSION:
         raise InputError(
-            f"version is {tables['version']!r}, but this propcore reads scenarios of version {VERSION}"
+            f"version is {tables['version']!r}, but this propcore reads version {VERSION}"
         )
     try:
         return msgspec.convert(_prepare(tables, inspect.type_info(Scenario), ""), Scenario)

@@ -75,7 +75,7 @@ class StudyResult:
     @property
     def uplink_coverage(self) -> Estimate | None:
         """The same for the uplink's budget, if the scenario has one."""
-        return self._scenario.uplink and _statistics.estimate(self._tally, "uplink")
+        return _statistics.estimate(self._tally, "uplink") if self._scenario.uplink else None
 
     def percentile(self, quantity: str, percent: float) -> float:
         """Return a percentile of `sinr_db`, `sir_db`, `power_dbm` or `coupling_gain_db`.
@@ -190,7 +190,8 @@ class StudyResult:
 
     def __repr__(self) -> str:
         probability, (low, high) = self.coverage
-        return f"<StudyResult: {self.samples:,} users, coverage {probability:.4f} ({low:.4f} to {high:.4f})>"
+        coverage = f"{probability:.4f} ({low:.4f} to {high:.4f})"
+        return f"<StudyResult: {self.samples:,} users, coverage {coverage}>"
 
 
 def is_precise(tally: Tally, precision: float) -> bool:

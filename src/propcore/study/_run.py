@@ -30,7 +30,7 @@ def run(
 ) -> StudyResult:
     """Return the result of the whole run."""
     network, isas = compiled.network, set[str]()
-    checkpoint = checkpoint_path and Checkpoint(checkpoint_path, compiled)
+    checkpoint = Checkpoint(checkpoint_path, compiled) if checkpoint_path else None
     tally = (checkpoint.load(isas) if checkpoint and resume else None) or compiled.new_tally()
     start, looks = tally.total("samples"), set(_schedule.looks(network))
 
@@ -41,7 +41,7 @@ def run(
         )
 
     with contextlib.ExitStack() as stack:
-        samples = samples_path and SampleFile(samples_path, start)
+        samples = SampleFile(samples_path, start) if samples_path else None
         if samples:
             stack.callback(samples.close)
         if checkpoint and not resume:

@@ -7,6 +7,7 @@ from msgspec import Meta
 
 VERSION = 1
 MOST_SAMPLES = 10**13
+MOST_USERS_PER_DROP = 500_000  # With the samples, it keeps the sums of squares within 63 bits.
 MOST_SITES = 100_000
 MOST_SECTORS_PER_SITE = 24
 MOST_CHANNELS = 64
@@ -152,7 +153,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
     samples: Annotated[int, Meta(ge=1, le=MOST_SAMPLES)]
     precision: Annotated[float, Meta(gt=0, lt=0.5)] | None = None
-    users_per_drop: Annotated[int, Meta(ge=1, le=500_000)] | None = None
+    users_per_drop: Annotated[int, Meta(ge=1, le=MOST_USERS_PER_DROP)] | None = None
     origin: Origin | None = None
     radio: Radio
     sites: Sites | Annotated[list[Sites], Meta(min_length=1, max_length=16)]

@@ -62,7 +62,7 @@ def _student(freedom: int) -> float:
 
 
 def percentile(histogram: Counts, percent: float) -> float:
-    """Return a percentile to 0.01 dB. Beyond ±400 dB it is infinite, as is SIR with no interferer."""
+    """Return a percentile to 0.01 dB. Beyond ±400 dB it is infinite."""
     below = np.cumsum(histogram)
     wanted = max(below[-1] * percent / 100, 1e-9)
     index = int(np.searchsorted(below, wanted))

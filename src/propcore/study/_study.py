@@ -167,7 +167,7 @@ class Study:
 
     def __repr__(self) -> str:
         scenario = self._compiled.network.scenario
-        return f"<Study {scenario.title!r}: {scenario.samples:,} users, {self._compiled.sector_count:,} sectors>"
+        return f"<Study {scenario.title!r}: {scenario.samples:,} users>"
 
 
 def _copied(value: Any) -> Any:

@@ -1,0 +1,44 @@
+# Everything runs in .venv, which the first target to need it creates.
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+CYTHON_SOURCES = $(shell find src tests examples benchmarks -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: demo test lint bench docs build clean
+
+demo: .venv/report.installed build
+	$(BIN)/propcore run examples/urban_macro.toml --out out/demo
+
+test: .venv/dev.installed build
+	$(BIN)/pytest -q -n auto --dist loadfile
+
+lint: .venv/dev.installed build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(CYTHON_SOURCES)
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# A peer that is not installed is skipped; docs/performance.md says how to get each.
+bench: .venv/dev.installed build
+	$(BIN)/pytest -q benchmarks --benchmark-quiet $(ARGS)
+
+docs: .venv/dev.installed build
+	$(BIN)/python tools/model_reference.py
+
+# Compiles only what has changed.
+build: .venv/report.installed
+	$(BIN)/python setup.py -q build_ext --inplace
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --upgrade pip 'setuptools>=77' 'Cython>=3.1'
+
+# The pattern matches no module, so pip compiles nothing and `build` can keep its objects.
+.venv/%.installed: pyproject.toml | $(BIN)/python
+	PROPCORE_BUILD_ONLY='^$$' $(BIN)/python -m pip install -q --no-build-isolation -e '.[$*]'
+	touch $@
+
+clean:
+	rm -rf .venv build dist out
+	find src -name '*.so' -delete
