@@ -2,7 +2,8 @@
 
 A benchmark is marked ``ours("work")`` or ``peer("work", "name", bar=2)`` and calls `measure`. The
 ratio is the peer's cost over ours for one unit of the same work, so above 1 we are ahead. A peer
-that is not installed skips. CI runs our side alone, once and small: ``-m ours --benchmark-disable``.
+that is not installed skips. CI runs only our side, once and small, with
+``-m ours --benchmark-disable``.
 """
 
 import pytest
@@ -11,6 +12,7 @@ _costs = {}
 
 
 def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore:Benchmark fixture was not used")
     config.addinivalue_line("markers", "ours(work): our side of a benchmark")
     config.addinivalue_line("markers", "peer(work, name, bar): what it is compared with")
 
@@ -35,7 +37,6 @@ class Measure:
 
     def record(self, cost, unit, *, peer=None, bar=None):
         """Take a cost that was measured some other way; with `peer`, that of the other side."""
-        self._benchmark.skipped = True  # Or pytest-benchmark warns that it was not used.
         work, name = (*self._marker.args, "")[:2]
         _costs.setdefault(work, {})[peer or name] = (
             cost,
