@@ -58,7 +58,7 @@ def test_macro_numba(measure):
 def sionna_ns_per_link(indoor_share):
     """Sionna's scenario object at its best size: geometry, LOS states and path loss.
 
-    It is spared the placement, antennas, shadowing and SINR, which our side pays for.
+    It is spared the placement, antennas, entry losses, shadowing and SINR, which we pay for.
     """
     torch = pytest.importorskip("torch")
     tr38901 = pytest.importorskip("sionna.phy.channel.tr38901")
@@ -69,7 +69,6 @@ def sionna_ns_per_link(indoor_share):
     costs_ns = []
     for batch, per_sector in (1, 2), (1, 5), (1, 10), (1, 20), (8, 1), (8, 2), (32, 1), (8, 5):
         scenario = tr38901.UMaScenario(6e9, "low", array, array, "downlink")
-        sampler = tr38901.LSPGenerator(scenario)
         topology = gen_hexgrid_topology(
             batch, 2, per_sector, "uma", indoor_probability=indoor_share
         )
@@ -77,7 +76,7 @@ def sionna_ns_per_link(indoor_share):
             started_s = time.perf_counter()
             with torch.inference_mode():
                 scenario.set_topology(*topology)
-                loss_db = sampler.sample_pathloss()
+                loss_db = scenario.basic_pathloss
             costs_ns.append((time.perf_counter() - started_s) * 1e9 / loss_db.numel())
     return min(costs_ns)
 
