@@ -94,9 +94,11 @@ def map_command(
     except InputError as error:
         raise _ground.in_options(error) from None
     height, width = result.loss_db.shape
+    outside = result.outside_count
     print(
         f"{width:,} by {height:,} pixels of {result.resolution_m:.3g} m; {result.pixel_count:,} "
-        f"have a value, {result.outside_count:,} of them outside the model's valid range"
+        f"have a value"
+        + (f", {outside:,} of them outside the model's valid range" if outside else "")
     )
     for path in output:
         if path.suffix.lower() in _GEOTIFF:

@@ -1,16 +1,16 @@
 """The radials around one site, and the links to receivers among them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from propcore._errors import InputError
 from propcore.coverage import _inputs
-from propcore.coverage._grid import circle
+from propcore.coverage._grid import Wedge, circle
 from propcore.coverage._losses import Found, Losses
 from propcore.coverage._pixels import snap
 from propcore.geometry._frame import Floats
@@ -23,9 +23,10 @@ MOST_STEPS = 50_000
 # Nearer than this many steps, half a step would matter, so a receiver gets a profile of its own.
 NEAR_STEPS = 8
 _WEDGE_POINTS = 1 << 16
-_LEAST_WEDGES = 16
+_LEAST_WEDGES = 8
 
 Piece = TypeVar("Piece")
+Indices = NDArray[np.intp]
 
 
 class Reception(NamedTuple):
@@ -61,35 +62,50 @@ class Fan:
         self._tx_m, self._rx_m = heights_m
         self.ground_m = float(terrain.elevation_m(*center))
         self.count = max(math.ceil(2 * math.pi * radius_m / resolution_m), _LEAST_WEDGES)
-        wedges = max(math.ceil(self.count * radius_m / spacing_m / _WEDGE_POINTS), _LEAST_WEDGES)
-        wedges = min(wedges + wedges % 2, self.count)
-        edges = [self.count * k // wedges for k in range(wedges + 1)]
-        self.wedges = list(map(range, edges, edges[1:]))
+        near_m = min(NEAR_STEPS * spacing_m, radius_m)
+        near_points = NEAR_STEPS * math.pi * (near_m / resolution_m) ** 2
+        pairs = math.ceil(self.count * radius_m / spacing_m / _WEDGE_POINTS / 2)
+        self.wedges = [
+            *self._split(math.ceil(near_points / _WEDGE_POINTS), -1.0, near_m),
+            *self._split(max(2 * pairs, _LEAST_WEDGES) * (near_m < radius_m), near_m, radius_m),
+        ]
         outline = circle(center, radius_m + spacing_m)
         self._ground = Surroundings(terrain._ground, center, outline)
         clutter = terrain._clutter if losses.takes_profile else None
         self._clutter = clutter and Surroundings(clutter, center, outline)
 
+    def _split(self, parts: int, inner_m: float, outer_m: float) -> Iterator[Wedge]:
+        parts = min(parts, self.count)
+        for k in range(parts):
+            radials = range(self.count * k // parts, self.count * (k + 1) // parts)
+            yield Wedge(radials, self.count, inner_m, outer_m)
+
+    def cells(self) -> Iterator[NDArray[np.float32]]:
+        """Yield the cells of terrain and clutter that the links are computed from."""
+        for surroundings in filter(None, (self._ground, self._clutter)):
+            yield from (window.cells for _, window in surroundings.windows)
+
+    def sort(self, azimuth_deg: Floats, distance_m: Floats) -> Iterator[tuple[Wedge, Indices]]:
+        """Yield each wedge with the indices of the receivers in it."""
+        radials = np.rint(azimuth_deg * (self.count / 360)).astype(int) % self.count
+        order = np.argsort(radials)
+        spans = np.searchsorted(
+            radials[order], [(w.radials.start, w.radials.stop) for w in self.wedges]
+        )
+        for wedge, (start, stop) in zip(self.wedges, spans, strict=True):
+            reach_m = distance_m[order[start:stop]]
+            yield wedge, order[start:stop][(reach_m > wedge.inner_m) & (reach_m <= wedge.outer_m)]
+
     def reach(
-        self, azimuth_deg: Floats, distance_m: Floats, place: Callable[[], tuple[Floats, Floats]]
+        self, wedge: Wedge, azimuth_deg: Floats, distance_m: Floats, place: Callable[[], Any]
     ) -> Reception:
-        """Return the links to receivers in one wedge. `place` gives their positions, if asked."""
-        count = len(distance_m)
+        """Return the links to the receivers in a wedge. `place` gives their degrees, if asked."""
+        if not len(distance_m):
+            return Reception(np.empty(0), np.empty(0, np.uint8), np.empty(0))
         values: dict[str, float | Floats] = {"tx_height_m": self._tx_m}
         if self._losses.takes_position:
             values |= _inputs.positions(self._losses.model, self._center, place())
-        near = distance_m < NEAR_STEPS * self._spacing_m
-        result = Reception(np.empty(count), np.empty(count, np.uint8), np.empty(count))
-        for chosen, method in (
-            (np.flatnonzero(near), self._near),
-            (np.flatnonzero(~near), self._far),
-        ):
-            if len(chosen):
-                own = {k: v if isinstance(v, float) else v[chosen] for k, v in values.items()}
-                found = method(azimuth_deg[chosen], distance_m[chosen], own)
-                for whole, part in zip(result, found, strict=True):
-                    whole[chosen] = part
-        return result
+        return (self._near if wedge.inner_m < 0 else self._far)(azimuth_deg, distance_m, values)
 
     def _near(
         self, azimuth_deg: Floats, distance_m: Floats, values: dict[str, float | Floats]
@@ -105,7 +121,9 @@ class Fan:
         self, azimuth_deg: Floats, distance_m: Floats, values: dict[str, float | Floats]
     ) -> Reception:
         numbers, counts, lines, steps = snap(azimuth_deg, distance_m, self.count, self._spacing_m)
-        radials = self._cut(numbers * (360 / self.count), np.asarray(self._spacing_m), counts)
+        radials = self._cut(
+            np.multiply(numbers, 360 / self.count), np.asarray(self._spacing_m), counts
+        )
         rise_m = self._rise_m(radials.elevation_m.take(lines * counts.max() + steps))
         if not self._losses.takes_profile:
             return Reception(*self._by_distance(distance_m, rise_m, values), rise_m)

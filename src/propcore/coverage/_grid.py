@@ -23,6 +23,15 @@ def circle(center: tuple[float, float], radius_m: float) -> tuple[Floats, Floats
     return destinations(center, np.arange(360.0), radius_m / math.cos(math.radians(0.5)))
 
 
+class Wedge(NamedTuple):
+    """The points beyond `inner_m` and up to `outer_m` that lie nearest to some radials."""
+
+    radials: range
+    radial_count: int
+    inner_m: float
+    outer_m: float
+
+
 class Grid(NamedTuple):
     """The centers of the pixels. Longitudes rise steadily, so they may pass 180."""
 
@@ -66,10 +75,10 @@ class Grid(NamedTuple):
 
 
 class Disc:
-    """The pixels of a grid within a radius of a site, to be taken wedge by wedge."""
+    """The pixels of a grid around a site, to be taken wedge by wedge."""
 
-    def __init__(self, grid: Grid, center: tuple[float, float], radius_m: float) -> None:
-        self._grid, self._center, self._radius_m = grid, center, radius_m
+    def __init__(self, grid: Grid, center: tuple[float, float]) -> None:
+        self._grid, self._center = grid, center
         latitudes = np.append(grid.latitude_deg, center[0])
         parallels_m = np.ascontiguousarray(_surface(latitudes, np.zeros(1))[::2].T)
         turns, angle = np.radians(grid.longitude_deg - center[1]), math.radians(center[0])
@@ -79,13 +88,15 @@ class Disc:
             np.array([*parallels_m[-1], math.sin(angle), math.cos(angle)]),
         )
 
-    def wedge(self, radials: range, count: int) -> tuple[NDArray[np.int64], Floats, Floats]:
-        """Return the flat index, azimuth and distance of the pixels nearest to some radials."""
+    def pixels(self, wedge: Wedge) -> tuple[NDArray[np.int64], Floats, Floats]:
+        """Return the flat index, azimuth and distance of the pixels in a wedge."""
+        radials, count, inner_m, outer_m = wedge
         left, right = ((edge - 0.5) * 360 / count for edge in (radials.start, radials.stop))
         turned = np.concatenate([0 * _EDGE, _ARC, 0 * _EDGE + 1])
         reach = np.concatenate([_EDGE, 0 * _ARC + 1, _EDGE[::-1]])
+        corner_m = outer_m / math.cos(math.radians(right - left) * _ARC[1] / 2)
         latitude, longitude = destinations(
-            self._center, left + (right - left) * turned, self._radius_m * reach
+            self._center, left + (right - left) * turned, corner_m * reach
         )
         grid = self._grid
         middle = grid.longitude_deg[grid.shape[1] // 2]
@@ -93,5 +104,5 @@ class Disc:
         rows = (grid.latitude_deg[0] - latitude) / grid.step_deg[0]
         columns = (longitude - grid.longitude_deg[0]) / grid.step_deg[1]
         return in_wedge(
-            rows, columns, *self._geometry, self._radius_m, count, radials.start, radials.stop
+            rows, columns, *self._geometry, inner_m, outer_m, count, radials.start, radials.stop
         )

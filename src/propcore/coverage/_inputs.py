@@ -7,6 +7,7 @@ import numpy as np
 
 from propcore._errors import InputError
 from propcore.core import Model
+from propcore.core._parts import over_profile
 from propcore.geometry._terrain import Terrain
 from propcore.registry import model as find_model
 
@@ -26,7 +27,7 @@ def checked_model(model: Model | str, parameters: Mapping[str, Any]) -> Model:
             raise InputError(f"{found.name}: {name} comes from the terrain, so it cannot be given")
         if name in numbers_of(found) and (isinstance(value, np.ndarray) or np.isnan(value)):
             raise InputError(f"{found.name}: {name} must be one number here")
-    return found
+    return Model(over_profile(found._parts), found._policy)
 
 
 def check_geometry(model: Model, terrain: Terrain) -> None:

@@ -69,7 +69,7 @@ class TerrainLink:
     def _ray_m(self, along_m: Floats) -> Floats:
         heights_m = [self.model.parameters[f"{end}_height_m"] for end in ("tx", "rx")]
         ends_m = self.profile.elevation_m[[0, -1]] + heights_m
-        return np.interp(along_m, [0, self.distance_m], ends_m)
+        return np.asarray(np.interp(along_m, [0, self.distance_m], ends_m))
 
     def _fresnel_m(self, along_m: Floats) -> Floats:
         wave_m = wavelength_m(self.model.parameters["frequency_hz"])

@@ -63,12 +63,12 @@ class Losses:
         radial, rest = self._radial
         table = np.full(radials.elevation_m.shape, np.nan)
         structs = _structs(radials, np.arange(len(counts)), counts)
-        rows = table.ctypes.data + np.arange(len(counts)) * float(table.strides[0])
+        rows = _addresses(table)
         given = {**values, "profile": _addresses(structs), RADIAL_RESULTS: rows}
         _broadcast.run(radial, {name: given[name] for name in radial.inputs}, counts.shape)
         loss_db = table.ravel().take(lines * table.shape[1] + steps)
         if not np.isfinite(loss_db).all():
-            return self.on_prefixes(radials, lines, steps + 1, **values)  # It can say why.
+            return self.on_prefixes(radials, lines, steps + 1, **values)  # That can say why.
         distance_m = steps * float(radials.distance_m[0, 1])
         others = self._run(rest, {**values, "distance_m": distance_m}, len(lines))
         return Found(loss_db + others.loss_db, others.flags)
@@ -106,7 +106,11 @@ class Losses:
     def outside_text(self) -> str:
         """Say which ranges the links so far fell outside, if any."""
         found = sorted(self._outside.values(), key=lambda pair: (-pair[1], pair[0][2:4]))
-        return outside_text([c for c, _ in found], [n for _, n in found], self._links, {})
+        own = [(check, count) for check, count in found if not check.rule]
+        text = outside_text([c for c, _ in own], [n for _, n in own], self._links, {})
+        if rules := ", ".join(f"{c.rule} ({n:,})" for c, n in found if c.rule and n):
+            rules = f"{self.model.name}: limits that some of {self._links:,} links break: {rules}"
+        return "; ".join(filter(None, [text, rules]))
 
     def impossible_text(self) -> str:
         """Say how many links so far had no loss, if any, and why."""
@@ -128,21 +132,24 @@ def _radial_plans(model: Model, names: list[str]) -> tuple[Plan, Plan] | None:
             losses.append(scope.result("loss_db"))
             continue
         assert scope.form.radial is not None
-        # One call has one receiver's position, so a formula that reads it cannot serve them all.
-        if any(name.startswith("rx_l") for name in _radial_names(scope)):
+        scope.given[RADIAL_RESULTS] = builder.constant(0)
+        # `Form.radial` gives the loss alone, so it cannot judge what the model finds in a profile.
+        unjudged = (
+            limit
+            for limit in scope.form.limits
+            if scope.missing(limit.subject, limit.low, limit.high)
+        )
+        if model._policy != "ignore" and not all(limit.required for limit in unjudged):
             return None
-        scope.check_limits(scope.form.limits)
+        # One call has one receiver's position, so a formula that reads it cannot serve them all.
+        if any(name.startswith("rx_l") for name in scope.names(scope.form.radial)):
+            return None
+        scope.check_limits("loss_db")
     for scope in scopes:
         scope.check_parameters(validity=True)
     rest = builder.finish({"loss_db": combine(builder, _arithmetic.add, losses)})
     own = [name for name in names if not name.startswith("rx_")]
     return _parts.make_plan(leads, "radial", ["profile", *own]), rest
-
-
-def _radial_names(scope: Any) -> set[str]:
-    known = type(scope)(scope.builder, scope.definition, scope.form, scope.given)
-    known.given[RADIAL_RESULTS] = scope.builder.constant(0)
-    return set(known.names(scope.form.radial))
 
 
 def _structs(radials: Profile, lines: Integers, counts: Integers) -> NDArray[Any]:
@@ -152,5 +159,5 @@ def _structs(radials: Profile, lines: Integers, counts: Integers) -> NDArray[Any
     return structs
 
 
-def _addresses(structs: NDArray[Any]) -> Floats:
-    return structs.ctypes.data + np.arange(len(structs), dtype=np.float64) * structs.itemsize
+def _addresses(rows: NDArray[Any]) -> Floats:
+    return rows.ctypes.data + np.arange(len(rows), dtype=np.float64) * rows[:1].nbytes

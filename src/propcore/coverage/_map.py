@@ -13,7 +13,7 @@ from propcore.core import Model
 from propcore.core._broadcast import accept_workers
 from propcore.coverage import _inputs, _site
 from propcore.coverage._fan import Fan, run_all
-from propcore.coverage._grid import Disc, Grid
+from propcore.coverage._grid import Disc, Grid, Wedge
 from propcore.coverage._losses import Losses
 from propcore.coverage._result import TerrainMap
 from propcore.coverage._site import Site
@@ -74,7 +74,7 @@ def terrain_map(
     sizes = {"radius_m": radius_m, "resolution_m": resolution_m, "spacing_m": spacing_m}
     for (center, tx_m), numbers in masts.items():
         fan = Fan(losses, terrain, center, (tx_m, rx_m), **sizes)
-        paint = functools.partial(_paint, result, fan, Disc(grid, center, radius_m), numbers)
+        paint = functools.partial(_paint, result, fan, Disc(grid, center), numbers)
         run_all(paint, fan.wedges, threads)
     return replace(result, notes=_report(result, losses))
 
@@ -97,16 +97,16 @@ def _listed(sites: Any, model: Model) -> tuple[Site, ...]:
     return tuple(replace(s, height_m=_site.height_of(s, model, "tx_height_m")) for s in found)
 
 
-def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], radials: range) -> None:
+def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], wedge: Wedge) -> None:
     """Let the sectors of one mast take the pixels of a wedge that they serve best so far."""
-    pixels, azimuth_deg, distance_m = disc.wedge(radials, fan.count)
+    pixels, azimuth_deg, distance_m = disc.pixels(wedge)
     np.maximum(distance_m, _LEAST_DISTANCE_PIXELS * result.resolution_m, out=distance_m)
 
     def place() -> tuple[Floats, Floats]:
         rows, columns = np.divmod(pixels, len(result.longitude_deg))
         return result.latitude_deg[rows], result.longitude_deg[columns]
 
-    loss_db, flags, rise_m = fan.reach(azimuth_deg, distance_m, place)
+    loss_db, flags, rise_m = fan.reach(wedge, azimuth_deg, distance_m, place)
     if result.model._policy == "nan":
         loss_db[flags > 0] = np.nan
     losses_db, servers = result.loss_db.ravel(), result.best_server.ravel()
@@ -128,13 +128,15 @@ def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], radials
             won = pixels[better]
             best_dbm[won] = power_dbm[better]
         losses_db[won], servers[won] = loss_db[better], number
-        result.in_range.ravel()[won] = flags[better] == 0
+        if result.in_range is not None:
+            result.in_range.ravel()[won] = flags[better] == 0
 
 
 def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
     """Apply the model's range policy, and return what there is to say of its ranges."""
     policy = result.model._policy
-    impossible, outside = losses.impossible_text(), losses.outside_text()
+    impossible = losses.impossible_text()
+    outside = "" if policy == "ignore" else losses.outside_text()
     if impossible and result.pixel_count == 0 and policy != "nan":
         raise InputError(impossible)
     if outside and policy == "raise":
@@ -144,7 +146,6 @@ def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
             f"{result.outside_count:,} of {result.pixel_count:,} pixels are out of range: {outside}"
         )
     notes = tuple(filter(None, [impossible, outside]))
-    warned = notes if policy == "warn" else [impossible] * (policy == "ignore" and bool(impossible))
-    if warned:
-        warnings.warn("; ".join(warned), ValidityWarning, stacklevel=3)
+    if notes and policy != "nan":
+        warnings.warn("; ".join(notes), ValidityWarning, stacklevel=3)
     return notes

@@ -33,7 +33,7 @@ cdef void widen(
 def in_wedge(
     const double[::1] outline_rows, const double[::1] outline_columns,
     const double[:, ::1] parallels_m, const double[:, ::1] meridians, const double[::1] site,
-    double radius_m, int64_t radial_count, int64_t first, int64_t stop
+    double inner_m, double outer_m, int64_t radial_count, int64_t first, int64_t stop
 ):
     """Return the flat index, azimuth and distance of the pixels nearest to radials first to stop.
 
@@ -74,7 +74,10 @@ def in_wedge(
                 indices[found] = row * columns + column
                 azimuths_deg[found] = azimuth
                 distances_m[found] = sqrt(chord2) * (1 + bend * (1.0 / 24 + bend * (3.0 / 640)))
-                found += (first <= radial) & (radial < stop) & (distances_m[found] <= radius_m)
+                found += (
+                    (first <= radial) & (radial < stop)
+                    & (inner_m < distances_m[found]) & (distances_m[found] <= outer_m)
+                )
     return tuple([array[:found] for array in arrays])
 
 

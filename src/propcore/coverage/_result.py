@@ -30,7 +30,7 @@ class TerrainMap:
     `best_server` is the index in `sites` of the strongest, or without powers of that with the
     least loss; the other layers are that site's. Where there is none it is -1, and the loss and
     power are NaN. `longitude_deg` rises steadily, so it may pass 180. `notes` says which of the
-    model's ranges were left.
+    model's ranges were left. With ``out_of_range="ignore"`` none is judged, and `in_range` is None.
     """
 
     __module__ = "propcore"
@@ -45,7 +45,7 @@ class TerrainMap:
     loss_db: NDArray[np.float32]
     power_dbm: NDArray[np.float32] | None
     best_server: NDArray[np.int16]
-    in_range: NDArray[np.bool_]
+    in_range: NDArray[np.bool_] | None
     radius_m: float
     resolution_m: float
     spacing_m: float
@@ -74,7 +74,7 @@ class TerrainMap:
             np.full(grid.shape, np.nan, np.float32),
             None if sites[0].power_dbm is None else np.full(grid.shape, np.nan, np.float32),
             np.full(grid.shape, -1, np.int16),
-            np.zeros(grid.shape, np.bool_),
+            None if model._policy == "ignore" else np.zeros(grid.shape, np.bool_),
             radius_m,
             resolution_m,
             spacing_m,
@@ -87,8 +87,10 @@ class TerrainMap:
         return sum(int(np.count_nonzero(self.best_server[k : k + _BLOCK] >= 0)) for k in rows)
 
     @property
-    def outside_count(self) -> int:
-        """The number of those whose link lies outside the model's valid range."""
+    def outside_count(self) -> int | None:
+        """The number of those whose link lies outside the model's valid range, if judged."""
+        if self.in_range is None:
+            return None
         return self.pixel_count - int(np.count_nonzero(self.in_range))
 
     def figure(self, *, limits: tuple[float, float] | None = None) -> "Figure":

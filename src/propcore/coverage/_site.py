@@ -1,6 +1,5 @@
 """`Site`: an antenna at a place on Earth."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -111,7 +110,11 @@ def effective_radius_m(model: Model) -> float:
     return EARTH_RADIUS_M * float(factor)
 
 
+def ray_rise_m(rise_m: ArrayLike, distance_m: ArrayLike, radius_m: float) -> Any:
+    """Return how far a point `rise_m` higher lies above the horizontal, as the earth falls away."""
+    return np.subtract(rise_m, np.square(distance_m) / (2 * radius_m))
+
+
 def elevation_deg(rise_m: ArrayLike, distance_m: ArrayLike, radius_m: float) -> Any:
     """Return the angle above the horizontal of the direct ray to a point `rise_m` higher."""
-    drop_m = np.square(distance_m) / (2 * radius_m)
-    return np.arctan2(np.subtract(rise_m, drop_m), distance_m) * (180 / math.pi)
+    return np.degrees(np.arctan2(ray_rise_m(rise_m, distance_m, radius_m), distance_m))

@@ -83,14 +83,14 @@ class Surroundings:
         self._surface, self._center = surface, center
         latitude, longitude = np.append(center[0], outline[0]), np.append(center[1], outline[1])
         windows = [(m, m.window(*m.locate(latitude, longitude))) for m in surface.mosaics]
-        self._windows = [(mosaic, window) for mosaic, window in windows if window]
+        self.windows = [(mosaic, window) for mosaic, window in windows if window]
 
     def along(self, azimuth_deg: Floats, length_m: Floats, counts: NDArray[np.int64]) -> Floats:
         """Return a row for each geodesic: `counts` even heights over its length, then NaN."""
         shares = np.linspace(0, 1, 3 * math.ceil(length_m.max() / _CUBIC_M) + 1)
         knots = destinations(self._center, azimuth_deg[:, None], length_m[:, None] * shares)
         heights_m = np.full((len(counts), counts.max()), np.nan)
-        for mosaic, (cells, top, left) in self._windows:
+        for mosaic, (cells, top, left) in self.windows:
             rows, columns = mosaic.locate(*knots)
             rows, columns = rows - top, columns - left
             if not sample_curves(cells, self._surface.clutter, rows, columns, counts, heights_m):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from propcore.core import Model
 from propcore.core._parameters import with_unit
+from propcore.core._parts import takes_profile
 from propcore.report._style import INK, MUTED, plain
 
 if TYPE_CHECKING:
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
 def radio_text(model: Model) -> str:
     """Name the model and its frequency."""
     frequency_hz = model.parameters.get("frequency_hz")
-    return model.name + (f" at {with_unit(frequency_hz, 'Hz')}" if frequency_hz else "")
+    name = model.name + ("" if takes_profile(model._parts) else " (which ignores obstacles)")
+    return name + (f" at {with_unit(frequency_hz, 'Hz')}" if frequency_hz else "")
 
 
 def add_heading(axes: "Axes", title: str, subtitle: str) -> None:

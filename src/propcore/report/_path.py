@@ -76,7 +76,7 @@ def path_figure(link: TerrainLink) -> "Figure":
         axes.text(*place, plain(text), transform=axes.transAxes, **look)
 
     axes.set_xlim(-0.012 * km[-1], 1.012 * km[-1])
-    axes.set_ylim(floor_m, highest_m + 0.27 * span_m)
+    axes.set_ylim(floor_m, highest_m + 0.33 * span_m)
     axes.set_xlabel("Distance (km)", color=INK)
     axes.set_ylabel("Elevation plus the earth's bulge (m)", color=INK)
     loss = "no loss" if np.isnan(link.loss_db) else f"{link.loss_db:.1f} dB"
@@ -97,7 +97,7 @@ def _mark_obstacles(
             at_km = link.profile.distance_m[1 + clearances.argmin()] / 1e3
             index = int(np.abs(km - at_km).argmin())
             text = f"{link.clearance:.2f} of the zone clear at {at_km:.1f} km"
-            _label(axes, km, index, top_m[index], text, above=False)
+            _label(axes, km, index, top_m[index], text)
         return
     heights_m = np.concatenate([ray_m[:1], top_m[1:-1], ray_m[-1:]])
     edges = [0]
@@ -113,20 +113,23 @@ def _mark_obstacles(
         if len(named) < _MOST_LABELS and all(abs(km[index] - km[k]) > km[-1] / 6 for k in named):
             named.append(index)
             text = f"+{top_m[index] - ray_m[index]:,.0f} m at {km[index]:.1f} km"
-            _label(axes, km, index, top_m[index], text, above=True)
+            _label(axes, km, index, top_m[index], text)
 
 
-def _label(axes: "Axes", km: Floats, index: int, y_m: float, text: str, *, above: bool) -> None:
+def _label(axes: "Axes", km: Floats, index: int, y_m: float, text: str) -> None:
     share = km[index] / km[-1]
+    side, edge = (
+        ("left", 0.0) if share < 0.12 else ("right", 1.0) if share > 0.88 else ("center", 0.5)
+    )
     axes.annotate(
         text,
         (km[index], y_m),
-        (0, 13 if above else -16),
+        (0, 22),
         textcoords="offset points",
-        ha="left" if share < 0.12 else "right" if share > 0.88 else "center",
-        va="bottom" if above else "top",
+        ha=side,
+        va="bottom",
         fontsize=8.5,
         color=INK,
         bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.8},
-        arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.7, "relpos": (share, 0.5)},
+        arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.7, "relpos": (edge, 0)},
     )

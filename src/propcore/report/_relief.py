@@ -49,7 +49,7 @@ def color_scale(result: TerrainMap, limits: tuple[float, float] | None) -> Scale
         edges = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low - 1, high + 1)
     elif np.shape(limits) == (2,) and -math.inf < limits[0] < limits[1] < math.inf:
         ticks = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(*limits)
-        edges = np.array([limits[0], *(x for x in ticks if limits[0] < x < limits[1]), limits[1]])
+        edges = [limits[0], *(x for x in ticks if limits[0] < x < limits[1]), limits[1]]
     else:
         raise InputError(f"limits must be a low and a higher number, not {limits!r}")
     # The darkest end of viridis would hide the shading.
@@ -83,7 +83,8 @@ def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "
     scale = color_scale(result, limits)
     west, south, east, north = result.bounds
     height, width = scale.values.shape
-    figure = new_figure(8.6, 1.3 + 6.7 * float(np.clip(height / width, 0.35, 1.25)))
+    figure = new_figure(8.6, 1.1 + 6.9 * float(np.clip(height / width, 0.35, 1.25)))
+    figure.set_layout_engine("compressed")
     axes = figure.add_subplot()
     style_axes(axes, grid=False)
 
@@ -98,6 +99,7 @@ def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "
     values = scale.values[np.ix_((down * height).astype(int), (across * width).astype(int))]
     tint = scale.colors.to_rgba(np.nan_to_num(values))[..., :3]
     tint[np.isnan(values)] = 0.88
+    light[~np.isnan(values)] *= 0.65  # Or a slope would pass for the next color.
     shaded = np.where(light < 0, tint * (1 + 0.6 * light), tint + (1 - tint) * 0.35 * light)
     aspect = (east - west) / width / ((north - south) / height)
     axes.imshow(shaded, extent=(west, east, south, north), aspect=aspect)
@@ -107,7 +109,7 @@ def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "
     axes.xaxis.set_major_formatter(lambda x, _: _degrees_text((x + 180) % 360 - 180, "EW"))
     axes.yaxis.set_major_formatter(lambda y, _: _degrees_text(y, "NS"))
     axes.locator_params(nbins=6)
-    scale.bar(figure, cax=axes.inset_axes((1.025, 0.1, 0.03, 0.8)))
+    scale.bar(figure, ax=axes, shrink=0.8, aspect=28, pad=0.025)
     names = list(masts(result).values())
     where = f"{len(names)} sites" if len(names) > 1 else names[0][:40] or "the site"
     add_heading(axes, f"{scale.quantity} around {where}", description(result))
