@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import propcore
 from propcore._errors import PluginError, suggestion
 from propcore.core._definition import Definition, Form, Kind, Notes, Range
-from propcore.core._handles import PROFILE, RADIAL_RESULTS
+from propcore.core._handles import PROFILE, RADIAL_RESULTS, ProfileParameter
 from propcore.core._model import Model
 from propcore.core._parameters import (
     FREQUENCY,
@@ -46,6 +46,7 @@ def declare(
     parameters: Sequence[Parameter] = (),
     kind: Kind = "link",
     distance: Literal["ground", "slant"] = "ground",
+    over_profile: Callable[..., Form] | None = None,
     reference_sigma_db: Function | None = None,
     reference_los_probability: Function | None = None,
     source: str = "",
@@ -61,6 +62,9 @@ def declare(
     ``distance_m``, ``frequency_hz`` and both heights without listing them, and an excess loss has
     ``frequency_hz``. A profile model is a link model with a ``profile``, whose length is its
     ``distance_m``. A reference takes any of the parameters by name, as plain Python values.
+
+    A link model that can also use terrain passes `over_profile`, a second such function. Given a
+    ``profile``, it becomes the profile model of that function, with the same parameters.
     """
     references = {
         "loss_db": reference,
@@ -70,16 +74,23 @@ def declare(
 
     def make(function: Callable[..., Form]) -> Model:
         summary, remarks = _read_docstring(function)
-        definition = Definition(
-            origin=function,
-            name=function.__name__,
-            kind=kind,
-            distance=distance,
-            parameters=_complete(function.__name__, parameters, kind, distance),
-            make_form=function,
-            references={key: value for key, value in references.items() if value},
-            notes=Notes(summary, source, edition, formula, checked_against, unconfirmed, remarks),
-        )
+        notes = Notes(summary, source, edition, formula, checked_against, unconfirmed, remarks)
+
+        def definition_of(kind: Kind, make_form: Callable[..., Form]) -> Definition:
+            return Definition(
+                origin=function,
+                name=function.__name__,
+                kind=kind,
+                distance=distance,
+                parameters=_complete(function.__name__, parameters, kind, distance),
+                make_form=make_form,
+                references={key: value for key, value in references.items() if value},
+                notes=notes,
+            )
+
+        definition = definition_of(kind, function)
+        if over_profile is not None:
+            definition.over_profile = definition_of("profile", over_profile)
         return Model([Part(definition, {})])
 
     return make
@@ -152,7 +163,7 @@ def _define(
             f"{model_name} has no argument {choice!r} for its choices. "
             + suggestion(choice, parameters)
         )
-    if "profile" in parameters:
+    if parameters.get("profile") is PROFILE:
         kind = kind or "profile"
         parameters.pop("distance_m", None)  # It is the profile's length.
     kind = kind or ("link" if "distance_m" in parameters else "excess")
@@ -246,8 +257,11 @@ def _complete(model: str, listed: Sequence[Parameter], kind: str, distance: str)
     for parameter in listed:
         if parameter.name in _RESERVED:
             raise PluginError(f"{model}: a parameter cannot be called {parameter.name!r}")
-        if parameter.name == "profile" and (parameter is not PROFILE or kind != "profile"):
-            raise PluginError(f"{model}: only a model of kind 'profile' has a profile")
+        allowed = ProfileParameter if kind == "profile" else Choice
+        if parameter.name == "profile" and not isinstance(parameter, allowed):
+            raise PluginError(
+                f"{model}: profile is the terrain in a model of kind 'profile', and else a choice"
+            )
     common = _COMMON[kind]
     return list({parameter.name: parameter for parameter in (*common, *listed)}.values())
 

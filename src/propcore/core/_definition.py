@@ -58,6 +58,8 @@ class Form(NamedTuple):
     `valid_los` and `valid_nlos` replace `valid` in that state. `possible` and `defaults` replace
     those of the parameters. `details` names the intermediate values that users may ask for.
     A link with LOS needs none of the `required_nlos`; formulas get NaN for those left out.
+    With `replaces_sigma`, the spread was measured on a whole link: in a sum it stands for those of
+    the terms before it, back to the link model.
 
     `radial` is a profile model's faster way to a map. Its formula also takes ``radial_results``,
     the address of a double for each point, where it writes the loss to a receiver there or NaN.
@@ -76,6 +78,7 @@ class Form(NamedTuple):
     details: Mapping[str, Operand] = _EMPTY
     radial: "Operand | None" = None
     required_nlos: Sequence[str] = ()
+    replaces_sigma: bool = False
 
     def valid_range(self, name: str, los: bool | None = None) -> Range:
         """Return a parameter's range in a state, or over both states."""
@@ -123,6 +126,8 @@ class Definition:
         self.choices = {p.name: p for p in parameters if isinstance(p, Choice | Numbers)}
         self.handles = {p.name: p for p in parameters if isinstance(p, ProfileParameter | Resource)}
         self.references, self.notes = references, notes
+        self.over_profile: Definition | None = None
+        """What a link model becomes when it is given a profile."""
         # Two functions may share a name, as in a notebook. A copy made by pickling keeps the token.
         self.token = os.urandom(16)
         self._make_form, self._remake = make_form, remake
@@ -192,16 +197,31 @@ class Definition:
         found = getattr(sys.modules.get(self.module), self.attribute, None)
         importable = any(part.definition is self for part in getattr(found, "_parts", ()))
         if (importable and self.module != "__main__") or self._remake is None:
-            return _import_definition, (self.module, self.attribute, self.name)
+            return _import_definition, (self.module, self.attribute, self.name, self.kind)
         # Another process cannot import a script's or a notebook's function, so send its code.
         import cloudpickle
 
         return _remake_definition, (cloudpickle.dumps(self._remake), self.token)
 
 
-def _import_definition(module: str, attribute: str, name: str) -> Any:
+def with_spread(terms: Sequence[tuple[Definition, Form]]) -> list[int]:
+    """Return the indices of the terms of a sum whose spreads count."""
+    counted: list[int] = []
+    link = 0
+    for index, (definition, form) in enumerate(terms):
+        if definition.kind != "excess":
+            link = index
+        if form.replaces_sigma:
+            counted = [earlier for earlier in counted if earlier < link]
+        if form.sigma_db is not None:
+            counted.append(index)
+    return counted
+
+
+def _import_definition(module: str, attribute: str, name: str, kind: Kind) -> Any:
     try:
-        return getattr(importlib.import_module(module), attribute)._parts[0].definition
+        found = getattr(importlib.import_module(module), attribute)._parts[0].definition
+        return (found.over_profile or found) if kind == "profile" else found
     except (ImportError, AttributeError) as error:
         raise PluginError(
             f"the model {name!r} needs the plugin {module.partition('.')[0]}, "

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from propcore.core._builder import Builder
 from propcore.core._definition import Form, Kind, Limit, Notes, Range
-from propcore.core._handles import ProfileParameter, Resource
+from propcore.core._handles import PROFILE, ProfileParameter, Resource
 from propcore.core._parameters import Choice, Number, Parameter, unit_of
-from propcore.core._parts import Part, sum_name
+from propcore.core._parts import Part, sum_name, takes_profile
 from propcore.core._scope import Scope
 
 
@@ -80,7 +80,7 @@ def describe(parts: Sequence[Part]) -> ModelInfo:
         field: "; ".join(filter(None, (getattr(info, field) for info in infos)))
         for field in Notes._fields
     }
-    if "profile" in parameters:
+    if takes_profile(parts):
         parameters["distance_m"] = parameters["distance_m"]._replace(required=False, derived=True)
     return lead._replace(
         name=sum_name(parts),
@@ -112,6 +112,8 @@ def _describe_part(part: Part) -> ModelInfo:
     }
     if definition.kind == "profile":
         parameters["distance_m"] = parameters["distance_m"]._replace(used=True, derived=True)
+    if definition.over_profile:
+        parameters["profile"] = _describe_parameter(PROFILE, forms, state, False, True)
     return ModelInfo(
         definition.name,
         definition.module.partition(".")[0].removeprefix("propcore_"),
@@ -142,7 +144,7 @@ def _describe_parameter(
     name = parameter.name
     start = name, parameter.description, unit_of(name)
     if isinstance(parameter, ProfileParameter):
-        return ParameterInfo(*start, "profile", None, True, True, None, ())
+        return ParameterInfo(*start, "profile", None, required, True, None, ())
     if isinstance(parameter, Resource):
         return ParameterInfo(*start, "resource", None, False, used, None, ())
     if not isinstance(parameter, Number):

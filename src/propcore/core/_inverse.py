@@ -31,8 +31,9 @@ def invert(
         for key, value in values.items()
     }
     targets = np.broadcast_to(np.asarray(target, np.float64), shape).reshape(-1)
-    distance_m, rippled = _search(plan, flat, targets, _COARSE_GRID)
-    distance_m[rippled] = _search(plan, _take(flat, rippled), targets[rippled], _FINE_GRID)[0]
+    coarse, fine = (_with_possible_ends(plan, grid) for grid in (_COARSE_GRID, _FINE_GRID))
+    distance_m, rippled = _search(plan, flat, targets, coarse)
+    distance_m[rippled] = _search(plan, _take(flat, rippled), targets[rippled], fine)[0]
     _settle_on_edges(plan, distance_m)
 
     result = distance_m.reshape(shape) if shape else float(distance_m[0])
@@ -51,6 +52,17 @@ def invert(
             "at any distance from 1 mm to 1e15 m"
         )
     return result
+
+
+def _with_possible_ends(plan: Plan, grid: NDArray[Any]) -> NDArray[Any]:
+    """Add points just inside the distances that a model refuses, where its loss is NaN."""
+    for check in plan.checks:
+        if check.parameter == "distance_m":
+            for end_m, inward in ((check.possible.low, 1), (check.possible.high, -1)):
+                if 0 < end_m < np.inf:
+                    point = np.log10(end_m) + inward * _LOG_TOLERANCE
+                    grid = np.insert(grid, grid.searchsorted(point), point)
+    return grid
 
 
 def _settle_on_edges(plan: Plan, distance_m: NDArray[np.float64]) -> None:

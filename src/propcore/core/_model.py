@@ -147,10 +147,11 @@ class Model(Entrance):
         self, quantity: str, arguments: Mapping[str, Any]
     ) -> tuple[Plan, dict[str, Value]]:
         """Return the plan for a call, and the values of its inputs."""
-        numbers, choices = _parts.sort_arguments(self._parts, arguments)
+        parts = _parts.suited(self._parts, arguments)
+        numbers, choices = _parts.sort_arguments(parts, arguments)
         key = (quantity, *numbers, *choices.items())
         if (cached := self._plans.get(key)) is None:
-            parts = _parts.bind(self._parts, choices) if choices else self._parts
+            parts = _parts.bind(parts, choices) if choices else parts
             plan = _parts.make_plan(parts, quantity, list(numbers))
             if len(self._plans) >= _MOST_CACHED_PLANS:
                 self._plans.clear()

@@ -11,7 +11,7 @@ import numpy as np
 
 from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model, _broadcast
-from propcore.core._parts import takes_profile
+from propcore.core._parts import over_profile, takes_profile
 from propcore.core._radial import radial_loss_db
 from propcore.core._reference import reference
 from propcore.core._scope import RESULTS
@@ -36,7 +36,8 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
     if not variants:
         raise AssertionError(f"{model!r}: no set of choices gives a model")
     generator = np.random.default_rng(seed)
-    if takes_profile(model._parts):
+    has_two_forms = any(part.definition.over_profile for part in model._parts)
+    if takes_profile(model._parts) or has_two_forms:
         variants, others = _cover_options(variants)
         for variant in others:
             compare_with_reference(variant, _cases.numbers_in_range(variant, 4, generator))
@@ -51,6 +52,8 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
                 check(variant, few)
         _check_radials(variant, few)
     _check_threads(variant, good)
+    if has_two_forms:
+        check_model(Model(over_profile(model._parts), model._policy), links=links, seed=seed)
 
 
 def _cover_options(variants: list[Model]) -> tuple[list[Model], list[Model]]:
