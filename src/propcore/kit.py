@@ -1,5 +1,6 @@
 """The names with which a compiled model is declared. See docs/plugins.md."""
 
+from propcore._user_data import DataFile, UserData
 from propcore.core._declare import declare
 from propcore.core._definition import Draw, Form, Limit
 from propcore.core._handles import PROFILE, Resource
@@ -26,6 +27,7 @@ __all__ = [
     "POSITIVE",
     "PROFILE",
     "Choice",
+    "DataFile",
     "Draw",
     "Form",
     "Interval",
@@ -36,6 +38,7 @@ __all__ = [
     "Operand",
     "Resource",
     "Term",
+    "UserData",
     "add",
     "by_state",
     "declare",

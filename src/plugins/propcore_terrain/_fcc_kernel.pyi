@@ -1,0 +1,3 @@
+from propcore.kit import Kernel
+
+def __getattr__(name: str) -> Kernel: ...
