@@ -12,6 +12,7 @@ _MODELS: dict[str, list[str]] = {
         "alpha_beta_gamma",
     ],
     "_reflection": ["plane_earth", "two_ray_crossover", "two_ray", "street_canyon"],
+    "_tuning": ["tuning", "slant_tuning", "obstacles"],
 }
 
 

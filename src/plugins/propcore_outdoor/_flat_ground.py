@@ -80,6 +80,10 @@ def egli_delisle() -> kit.Form:
             "By default 3 in the cities from 450 MHz up, and otherwise 2",
             typical=(2, 3),
         ),
+        kit.Number("mile_loss_db", "L0, the intercept; the area's by default", typical=(90, 135)),
+        kit.Number(
+            "slope_db", "γ, per decade; the area's by default", None, kit.POSITIVE, (20, 50)
+        ),
     ],
     source="Lee, 1982 and 1985",
     formula="L = L0 + γ log(d / 1609.344) + 10 n log(F / 900) − 20 log(hb / 30.48) "
@@ -96,7 +100,7 @@ def lee(environment: str) -> kit.Form:
     """
     mile_loss_db, slope_db = _LEE_AREAS[environment]
     return kit.Form(
-        kernel.lee(mile_loss_db=mile_loss_db, slope_db=slope_db),
+        kernel.lee,
         {
             "distance_m": (1609.344, 16093.44),
             "frequency_hz": (30e6, inf),
@@ -104,7 +108,9 @@ def lee(environment: str) -> kit.Form:
         },
         possible=ABOVE_GROUND,
         defaults={
-            "frequency_exponent": kernel.lee_town_exponent if environment in _LEE_TOWNS else 2
+            "frequency_exponent": kernel.lee_town_exponent if environment in _LEE_TOWNS else 2,
+            "mile_loss_db": mile_loss_db,
+            "slope_db": slope_db,
         },
         sigma_db=8.0,
     )

@@ -38,7 +38,7 @@ cdef inline double lee_town_exponent(double frequency_hz) noexcept nogil:
 # propcore: kernel
 cdef inline double lee(
     double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
-    double frequency_exponent, const double mile_loss_db, const double slope_db
+    double frequency_exponent, double mile_loss_db, double slope_db
 ) noexcept nogil:
     cdef double mobile_gain_db = where(rx_height_m < 3.0, 10.0, 20.0) * log10(rx_height_m / 3.0)
     return (

@@ -51,17 +51,24 @@ def lee(
     rx_height_m: float,
     environment: str,
     frequency_exponent: float | None,
+    mile_loss_db: float | None = None,
+    slope_db: float | None = None,
 ) -> float:
     miles, f, hb, hm = distance_m / 1609.344, frequency_hz / 1e6, tx_height_m, rx_height_m
     p0, gamma = LEE_AREAS[environment]
+    # The reference link sends 10 W from a 6 dBd antenna to a dipole.
+    budget_dbm = 40 + 8.15 + 2.15
+    if mile_loss_db is not None:
+        p0 = budget_dbm - mile_loss_db
+    if slope_db is not None:
+        gamma = slope_db
     n = frequency_exponent
     if n is None:
         n = 2 if f < 450 or environment in ("free_space", "open", "suburban") else 3
     v = 1 if hm < 3 else 2
     alpha = (hb / 30.48) ** 2 * (hm / 3) ** v
     received_dbm = p0 - gamma * log10(miles) - 10 * n * log10(f / 900) + 10 * log10(alpha)
-    # The reference link sends 10 W from a 6 dBd antenna to a dipole.
-    return 40 + 8.15 + 2.15 - received_dbm
+    return budget_dbm - received_dbm
 
 
 def lee_sigma_db() -> float:

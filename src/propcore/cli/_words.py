@@ -43,7 +43,7 @@ def split_words(words: Sequence[str]) -> tuple[list[str], Settings]:
         elif word.startswith("--"):
             has_value = bool(pending) and _is_value(pending[0], word)
             settings.append((word[2:], pending.pop(0) if has_value else True))
-        elif word[:1].isalpha():
+        elif word[:1].isalpha() or ".json" in word.lower():
             models.append(word)
         else:
             raise InputError(f"{word!r} is not a model, and follows no option such as --distance")
@@ -59,8 +59,9 @@ def _is_value(word: str, option: str) -> bool:
 def read_sum(text: str) -> list[Term]:
     """Return the terms of a model such as ``tr38901:environment=uma,los=false+p2109``."""
     terms = []
-    for summand in re.split(r"\+(?![\d.])", text):
-        name, _, listed = summand.partition(":")
+    for summand in re.split(r"\+(?!\.?\d)", text):
+        # A drive letter's colon starts no parameters.
+        name, listed = [*re.split(r":(?![\\/])", summand, maxsplit=1), ""][:2]
         if not name.strip():
             raise InputError(f"{text!r} lacks a model's name; write a sum as okumura_hata+p2109")
         model = pc.model(name)

@@ -12,10 +12,19 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.core._handles import ProfileParameter, Resource
-from propcore.core._parameters import ANY, Choice, Interval, Number, Numbers, Parameter
+from propcore.core._parameters import (
+    ANY,
+    Choice,
+    Interval,
+    Number,
+    Numbers,
+    Parameter,
+    Position,
+    Setting,
+)
 from propcore.native._terms import Operand
 
-Kind: TypeAlias = Literal["link", "profile", "excess"]
+Kind: TypeAlias = Literal["link", "profile", "scene", "excess"]
 Range: TypeAlias = tuple[float, float]
 _EMPTY: Mapping[str, Any] = MappingProxyType({})
 
@@ -63,9 +72,18 @@ class Form(NamedTuple):
 
     `radial` is a profile model's faster way to a map. Its formula also takes ``radial_results``,
     the address of a double for each point, where it writes the loss to a receiver there or NaN.
+
+    A scene model has `solve` in place of a formula, and leaves `loss_db` at 0. It is called once
+    for each transmitter, and takes by name any of the parameters, ``workers`` and ``details``
+    (whether they are wanted). ``tx_position_m`` is (3,), ``rx_position_m`` is (n, 3), and every
+    number is (n, k): the k links of a row differ in numbers alone, so they share their geometry.
+    All are finite and possible. An argument with a default is optional. It returns ``loss_db``
+    and any details by name, each broadcasting to (n, k). `paths` does the same for the one name
+    ``paths``. `outside` takes parameters as the caller gave them, and yields a mask and its words
+    for each valid range that depends on the scene.
     """
 
-    loss_db: Operand
+    loss_db: Operand = 0.0
     valid: Mapping[str, Range] = _EMPTY
     valid_los: Mapping[str, Range] = _EMPTY
     valid_nlos: Mapping[str, Range] = _EMPTY
@@ -78,6 +96,9 @@ class Form(NamedTuple):
     details: Mapping[str, Operand] = _EMPTY
     radial: "Operand | None" = None
     required_nlos: Sequence[str] = ()
+    solve: Callable[..., Mapping[str, Any]] | None = None
+    paths: Callable[..., Mapping[str, Any]] | None = None
+    outside: Callable[..., Iterator[tuple[Any, str]]] | None = None
     replaces_sigma: bool = False
 
     def valid_range(self, name: str, los: bool | None = None) -> Range:
@@ -125,6 +146,7 @@ class Definition:
         self.numbers = {p.name: p for p in parameters if isinstance(p, Number)}
         self.choices = {p.name: p for p in parameters if isinstance(p, Choice | Numbers)}
         self.handles = {p.name: p for p in parameters if isinstance(p, ProfileParameter | Resource)}
+        self.settings = {p.name: p for p in parameters if isinstance(p, Setting | Position)}
         self.references, self.notes = references, notes
         self.over_profile: Definition | None = None
         """What a link model becomes when it is given a profile."""

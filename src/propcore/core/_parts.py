@@ -10,7 +10,7 @@ from propcore.core._builder import Builder, Plan, Slot
 from propcore.core._definition import Definition
 from propcore.core._handles import PROFILE, RADIAL_RESULTS, Handles, is_profile
 from propcore.core._parameters import LINK_PARAMETERS
-from propcore.core._scope import Scope, combine
+from propcore.core._scope import Scope, combine, spreading
 from propcore.core._values import Value, as_numbers
 from propcore.native import _arithmetic
 
@@ -51,7 +51,7 @@ def sort_arguments(
             raise InputError(f"{sum_name(parts)} has no parameter {name!r}. {_hint(parts, name)}")
         if value is not None and name in part.definition.numbers:
             numbers[name] = as_numbers(value, name, part.definition.name)
-        elif value is not None and name == "profile":
+        elif value is not None and part.definition.parameters[name] is PROFILE:
             numbers[name] = PROFILE.accept(value, part.definition.name)
         elif value is not None:
             choices[name] = _accept(part.definition, name, value)
@@ -60,8 +60,8 @@ def sort_arguments(
 
 def _accept(definition: Definition, name: str, value: Any) -> Any:
     """Return a value that holds for a whole call: an option, a list, or a resource's handle."""
-    parameter = definition.choices.get(name) or definition.handles[name]
-    return parameter.accept(value, definition.name)
+    parameter = definition.choices.get(name) or definition.settings.get(name)
+    return (parameter or definition.handles[name]).accept(value, definition.name)
 
 
 def takes_profile(parts: Sequence[Part]) -> bool:
@@ -116,7 +116,11 @@ def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...
         own = {name: value for name, value in numbers.items() if name in definition.numbers}
         if "profile" in numbers and definition.kind == "profile":
             own["profile"] = numbers["profile"]
-        for name in choices.keys() & {*definition.choices, *definition.handles}:
+        for name in choices.keys() & {
+            *definition.choices,
+            *definition.handles,
+            *definition.settings,
+        }:
             own[name] = _accept(definition, name, choices[name])
         merged = {**values, **own}
         bound.append(Part(definition, {n: merged[n] for n in definition.parameters if n in merged}))
@@ -125,6 +129,9 @@ def bind(parts: Sequence[Part], arguments: Mapping[str, Any]) -> tuple[Part, ...
 
 def join(parts: Sequence[Part]) -> tuple[Part, ...]:
     """Return the parts of a sum. They describe one link, so they share its four parameters."""
+    kinds = [part.definition.kind for part in parts if part.definition.kind != "excess"]
+    if "scene" in kinds and len(kinds) > 1:
+        raise InputError(f"{sum_name(parts)}: only excess losses can be added to a scene model")
     shared: dict[str, Any] = {}
     for part in parts:
         for name in part.values.keys() & LINK_NAMES:
@@ -133,10 +140,19 @@ def join(parts: Sequence[Part]) -> tuple[Part, ...]:
                 raise InputError(
                     f"{sum_name(parts)}: the parts disagree on {name}: {shared[name]} and {value}"
                 )
-    profiles = [part.values["profile"] for part in parts if "profile" in part.values]
+    profiles = bound_profiles(parts)
     if any(profile.source != profiles[0].source for profile in profiles[1:]):
         raise InputError(f"{sum_name(parts)}: the parts disagree on profile")
     return bind(parts, shared | {"profile": profiles[0]} if profiles else shared)
+
+
+def bound_profiles(parts: Sequence[Part]) -> list[Any]:
+    """Return the handles of each part that has its terrain bound."""
+    return [
+        values["profile"]
+        for definition, values in parts
+        if definition.kind == "profile" and "profile" in values
+    ]
 
 
 def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str, Value]:
@@ -145,7 +161,9 @@ def bound_arrays(parts: Sequence[Part], overridden: Collection[str]) -> dict[str
         f"{index}.{name}": value
         for index, part in enumerate(parts)
         for name, value in part.values.items()
-        if isinstance(value, np.ndarray) and name not in overridden
+        if isinstance(value, np.ndarray)
+        and name not in overridden
+        and name not in part.definition.settings
     }
 
 
@@ -195,7 +213,8 @@ def make_plan(parts: Sequence[Part], quantity: str, input_names: Sequence[str]) 
             raise InputError(f"{sum_name(parts)} has no {what} with these choices")
         # The spreads of independent terms add as squares. The link has one state.
         slots = [
-            scope.result(quantity) for scope in having[: None if quantity == "sigma_db" else 1]
+            scope.result(quantity)
+            for scope in (spreading(scopes) if quantity == "sigma_db" else having[:1])
         ]
         outputs[quantity] = combine(builder, _arithmetic.root_sum_square, slots)
     for scope in scopes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from propcore._errors import InputError
 from propcore.core import _broadcast, _parts
+from propcore.core._definition import with_spread
 from propcore.core._handles import PROFILE, profile_of_link
 from propcore.core._parts import Part
 
@@ -23,10 +24,12 @@ def reference(model: "Model", quantity: str, arguments: Mapping[str, Any]) -> An
     shape = _broadcast.common_shape(values)
     _broadcast.evaluate(plan, values, "ignore")
     bound = _parts.bind(model._parts, arguments)
-    profiles = [part.values["profile"] for part in bound if "profile" in part.values]
+    profiles = _parts.bound_profiles(bound)
     parts = [
         part for part in bound if getattr(part.definition.form(part.values), quantity) is not None
     ]
+    if quantity == "sigma_db":
+        parts = [bound[k] for k in with_spread([(d, d.form(values)) for d, values in bound])]
     result = np.empty(shape)
     for place in np.ndindex(*shape):
         path = {}

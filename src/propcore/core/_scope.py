@@ -2,11 +2,11 @@
 
 import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.core._builder import Builder, Check, Slot
-from propcore.core._definition import Definition, Form
+from propcore.core._definition import Definition, Form, with_spread
 from propcore.core._handles import Resource
 from propcore.core._parameters import ANY, Interval
 from propcore.native import _arithmetic
@@ -162,6 +162,11 @@ class Scope:
                     if limit.required
                     else check._replace(valid=interval)
                 )
+
+
+def spreading(scopes: Sequence[Scope]) -> list[Scope]:
+    """Return the parts of a sum whose spreads count."""
+    return [scopes[k] for k in with_spread([(scope.definition, scope.form) for scope in scopes])]
 
 
 def combine(builder: Builder, kernel: Kernel, slots: Iterable[Slot]) -> Slot:

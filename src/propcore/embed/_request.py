@@ -3,6 +3,7 @@
 import functools
 import json
 import operator
+import os
 from typing import Any, NoReturn
 
 from propcore._errors import InputError
@@ -10,14 +11,18 @@ from propcore.core import Model
 from propcore.core._parts import sort_arguments, takes_profile
 from propcore.embed._evaluator import Evaluator
 from propcore.registry._loader import REGISTRY
+from propcore.registry._lookup import find_model, is_model_file
+from propcore.registry._saved import unique_keys
 
 
 def open_evaluator(
     name: bytes, parameters_json: bytes | None, quantity: bytes | None, inputs: list[bytes] | None
 ) -> Evaluator:
     """Return the evaluator that a C caller asks for. No `inputs` stands for any distance."""
-    names = _text(name, "the name").split("+")
-    parts: list[Model] = [REGISTRY.get("model", part.strip(), quiet=True) for part in names]
+    text = _text(name, "the name")
+    # A folder's name may hold a plus sign.
+    names = [text] if is_model_file(text) and os.path.isfile(text) else text.split("+")  # noqa: PTH113
+    parts: list[Model] = [find_model(part.strip(), quiet=True) for part in names]
     parameters = _read_json(_text(parameters_json or b"", "parameters_json"))
     if isinstance(parameters, dict):
         model = _bind(functools.reduce(operator.add, parts), parameters)
@@ -56,19 +61,10 @@ def _text(raw: bytes, what: str) -> str:
 def _read_json(text: str) -> Any:
     try:
         return json.loads(
-            text if text.strip() else "{}", object_pairs_hook=_unique, parse_constant=_refuse
+            text if text.strip() else "{}", object_pairs_hook=unique_keys, parse_constant=_refuse
         )
     except (ValueError, RecursionError) as error:
         raise InputError(f"parameters_json is not valid JSON: {error}") from None
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"{key!r} is given twice")
-        found[key] = value
-    return found
 
 
 def _refuse(constant: str) -> NoReturn:

@@ -9,7 +9,10 @@ import numpy as np
 
 from propcore._errors import InputError
 from propcore.antenna import Antenna, load_antenna
+from propcore.core import Model
+from propcore.core._parts import LINK_NAMES, Part
 from propcore.geometry import LocalFrame, Places, read_places, read_polygons
+from propcore.registry._lookup import find_model, is_model_file
 from propcore.study._layouts import Floats
 from propcore.study._scenario import Scenario, Sites, Users
 
@@ -19,6 +22,7 @@ class Inputs:
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self.folder = folder
+        self._frequency_hz = scenario.radio.frequency_hz
         self.digest = hashlib.sha256()
         self.notes: list[str] = []
         self._antennas: dict[tuple[Antenna | str | Path, Path], Antenna] = {}
@@ -47,6 +51,21 @@ class Inputs:
                 f"{table.file}: columns not used: {', '.join(places.ignored_columns)}"
             )
         return places
+
+    def model(self, name: Any) -> Model:
+        """Return a model by name, or from a file, less the campaign's frequency and heights."""
+        if not is_model_file(name):
+            return find_model(name)
+        found = find_model(self.folder / Path(name).expanduser())
+        tuned_hz = found.parameters.get("frequency_hz", self._frequency_hz)
+        note = f"{name} was tuned at {tuned_hz / 1e6:g} MHz, and is used at another frequency"
+        if not math.isclose(tuned_hz, self._frequency_hz, rel_tol=0.05) and note not in self.notes:
+            self.notes.append(note)
+        parts = [
+            Part(definition, {key: value for key, value in values.items() if key not in LINK_NAMES})
+            for definition, values in found._parts
+        ]
+        return Model(parts, found._policy)
 
     def antenna(self, value: Any, key: str, folder: Path | None = None) -> Antenna:
         """Return an antenna as it is, by name, or from a file in `folder` or the scenario's."""

@@ -1,6 +1,7 @@
 """The models that a scenario names or holds."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,32 +10,34 @@ from propcore._errors import InputError, suggestion
 from propcore.core import Model
 from propcore.core._builder import Builder
 from propcore.core._handles import source_of
-from propcore.core._parts import Part, join, takes_profile
+from propcore.core._parts import Part, join, over_profile, takes_profile
 from propcore.core._scope import Scope
 from propcore.registry import model
 from propcore.study._reading import quantity
 
+Finder = Callable[[Any], Model]
 
-def read_models(value: Any, key: str) -> list[Model]:
+
+def read_models(value: Any, key: str, find: Finder = model) -> list[Model]:
     """Return the models of a key that holds one, or a list."""
     if value is None:
         return []
     if isinstance(value, list | tuple):
-        return [read_model(each, f"{key}[{index}]") for index, each in enumerate(value)]
-    return [read_model(value, key)]
+        return [read_model(each, f"{key}[{index}]", find) for index, each in enumerate(value)]
+    return [read_model(value, key, find)]
 
 
-def read_model(value: Any, key: str) -> Model:
+def read_model(value: Any, key: str, find: Finder = model) -> Model:
     """Return the model for a `Model`, a name, a table of name and parameters, or a list to add."""
     if isinstance(value, list | tuple) and value:
-        first, *others = read_models(value, key)
+        first, *others = read_models(value, key, find)
         return sum(others, first)
-    table = {"name": value} if isinstance(value, str | Model) else value
+    table = {"name": value} if isinstance(value, str | Path | Model) else value
     if not isinstance(table, Mapping) or "name" not in table:
         raise InputError(f"{key}.name is missing: give a model's name and its parameters")
     parameters: dict[str, Any] = {name: each for name, each in table.items() if name != "name"}
     try:
-        found = table["name"] if isinstance(table["name"], Model) else model(table["name"])
+        found = table["name"] if isinstance(table["name"], Model) else find(table["name"])
     except InputError as error:
         raise InputError(f"{key}.name: {error}") from None
     known = {name: p for part in found._parts for name, p in part.definition.parameters.items()}
@@ -76,10 +79,12 @@ def read_entries(value: Any, key: str) -> list[tuple[Model, float]]:
     return entries
 
 
-def require_kind(found: Model, kind: str, key: str) -> Model:
+def require_kind(found: Model, kind: str, key: str, *, terrain: bool = False) -> Model:
     """Refuse an excess loss in a link model's place, and a link model in an excess loss's."""
     links = [part.definition.name for part in found._parts if part.definition.kind != "excess"]
-    if kind == "link" and takes_profile(found._parts):
+    if terrain:
+        found = Model(over_profile(found._parts), found._policy)
+    elif kind == "link" and takes_profile(found._parts):
         raise InputError(f"{key}: {found.name} needs terrain, and the scenario has no [terrain]")
     if kind == "link" and not links:
         raise InputError(f"{key}: {found.name} is an excess loss; list it under [[excess]]")

@@ -28,6 +28,7 @@ from propcore.study._scenario import (
     Shadowing,
 )
 from propcore.study._sites import Group, read_group
+from propcore.study._terrain import Relief, open_terrain, survey
 
 _THERMAL_DBM_PER_HZ = -174.0
 _CORRELATED_USERS_PER_DROP = 256
@@ -51,6 +52,7 @@ class Network(NamedTuple):
     frame: LocalFrame | None
     notes: tuple[str, ...]
     fingerprint: str
+    relief: Relief | None = None
 
     @property
     def users_per_drop(self) -> int:
@@ -97,17 +99,20 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
     models = []
     for (key, table), group in zip(tables.items(), groups, strict=True):
         key = "model" if table.model is None else f"{key}.model"
-        found = _models.read_model(scenario.model if table.model is None else table.model, key)
-        own = {"tx_height_m": [site.height_m for site in group.sites], "distance_m": math.nan}
-        found = _models.without(
-            _models.require_kind(found, "link", key), supplied | own, _SOURCES, key
+        found = _models.read_model(
+            scenario.model if table.model is None else table.model, key, inputs.model
         )
-        models.append(found)
+        own = {"tx_height_m": [site.height_m for site in group.sites], "distance_m": math.nan}
+        found = _models.require_kind(found, "link", key, terrain=scenario.terrain is not None)
+        models.append(_models.without(found, supplied | own, _SOURCES, key))
 
     def added(found: Model, key: str) -> Model:
         return _models.without(_models.require_kind(found, "excess", key), supplied, _SOURCES, key)
 
-    excess = [added(found, "excess") for found in _models.read_models(scenario.excess, "excess")]
+    excess = [
+        added(found, "excess")
+        for found in _models.read_models(scenario.excess, "excess", inputs.model)
+    ]
     key = "users.indoor.entry"
     listed = _models.read_entries(indoor.entry, key) if indoor else []
     entries = [(added(found, key), share) for found, share in listed]
@@ -123,6 +128,9 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
         (),
         "",
     )
+    if scenario.terrain:
+        relief = survey(network, *open_terrain(scenario.terrain, folder), inputs.digest.update)
+        network = network._replace(relief=relief, scenario=replace(scenario, terrain=relief.table))
     filled = _filled(network)
     antennas = {sector.antenna: None for g in groups for site in g.sites for sector in site.sectors}
     inputs.digest.update(json.dumps(msgspec.to_builtins(filled), sort_keys=True).encode())

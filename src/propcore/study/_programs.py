@@ -12,12 +12,13 @@ from propcore.core import Model
 from propcore.core._builder import Builder, Check, Plan, Slot
 from propcore.core._definition import Draw
 from propcore.core._parts import Part, open_scope
-from propcore.core._scope import Scope, combine
+from propcore.core._scope import Scope, combine, spreading
 from propcore.native import _arithmetic
 from propcore.native._terms import Operand
 from propcore.study._engine import USER_DRAW_LIMIT
 from propcore.study._network import Network
 from propcore.study._sites import Group
+from propcore.study._terrain import sampled_loss
 
 # In the order of `Source` in _block.pxd.
 SOURCES = (
@@ -27,6 +28,8 @@ SOURCES = (
     "rx_height_m",
     "indoor",
     "indoor_distance_m",
+    "terrain_loss_db",
+    "terrain_outside",
     "los_uniform",
     "link_uniform_0",
     "link_uniform_1",
@@ -182,17 +185,22 @@ class Programs:
             builder.constant(*heights_m) if len(heights_m) == 1 else builder.input("tx_height_m")
         )
 
-        parts = [*found._parts, *excess]
+        parts = [part for part in (*found._parts, *excess) if part.definition.kind != "profile"]
+        surveyed = [
+            open_scope(builder, part, slots | _distance(builder, part, slots))
+            for part in found._parts
+            if part.definition.kind == "profile"
+        ]
         scopes = [
             self._open(builder, part, slots | _distance(builder, part, slots), highest_m)
             for part in parts
         ]
         los = self._share_state(builder, parts, scopes, slots)
-        outputs = {"loss_db": _total_db(builder, scopes)}
+        outputs = {"loss_db": _total_db(builder, scopes, *sampled_loss(builder, surveyed))}
 
         shadowing, indoor = self._network.scenario.shadowing, self._users.indoor
         sigma = (
-            _spread_db(builder, scopes)
+            _spread_db(builder, scopes + surveyed)
             if isinstance(shadowing.sigma_db, str)
             else builder.constant(shadowing.sigma_db)
         )
@@ -242,12 +250,13 @@ def _distance(
     return {"distance_m": distance}
 
 
-def _total_db(builder: Builder, scopes: Sequence[Scope]) -> Slot:
-    return combine(builder, _arithmetic.add, [scope.result("loss_db") for scope in scopes])
+def _total_db(builder: Builder, scopes: Sequence[Scope], *others: Slot) -> Slot:
+    losses = [scope.result("loss_db") for scope in scopes]
+    return combine(builder, _arithmetic.add, [*losses, *others])
 
 
 def _spread_db(builder: Builder, scopes: Sequence[Scope]) -> Slot:
-    spreads = [scope.result("sigma_db") for scope in scopes if scope.form.sigma_db is not None]
+    spreads = [scope.result("sigma_db") for scope in spreading(scopes)]
     return combine(builder, _arithmetic.root_sum_square, spreads or [builder.constant(0)])
 
 
