@@ -18,9 +18,10 @@ from propcore._errors import (
 
 if TYPE_CHECKING:
     from propcore.antenna import Antenna
+    from propcore.calibration import Fit, fit
     from propcore.core import Model, ModelInfo, define
     from propcore.coverage import Site, TerrainLink, TerrainMap, terrain_link, terrain_map
-    from propcore.geometry import Profile, Terrain
+    from propcore.geometry import Building, Floor, Material, Mesh, Profile, Scene, Terrain, Wall
     from propcore.registry import hookimpl, model, models, register
     from propcore.study import CoverageMap, Study, StudyResult
 
@@ -29,17 +30,25 @@ __version__ = "0.1.0"
 # Loaded on first use, so that one link's loss does not wait for the study engine.
 _HOMES = {
     "Antenna": "antenna",
+    "Building": "geometry",
     "CoverageMap": "study",
+    "Floor": "geometry",
+    "Material": "geometry",
+    "Mesh": "geometry",
+    "Fit": "calibration",
     "Model": "core",
     "ModelInfo": "core",
     "Profile": "geometry",
+    "Scene": "geometry",
     "Site": "coverage",
     "Study": "study",
     "StudyResult": "study",
     "Terrain": "geometry",
     "TerrainLink": "coverage",
     "TerrainMap": "coverage",
+    "Wall": "geometry",
     "define": "core",
+    "fit": "calibration",
     "hookimpl": "registry",
     "model": "registry",
     "models": "registry",
@@ -50,14 +59,20 @@ _HOMES = {
 
 __all__ = [
     "Antenna",
+    "Building",
     "CoverageMap",
+    "Floor",
+    "Fit",
     "InputError",
+    "Material",
+    "Mesh",
     "MissingExtraError",
     "Model",
     "ModelInfo",
     "PluginError",
     "PluginWarning",
     "Profile",
+    "Scene",
     "Site",
     "Study",
     "StudyResult",
@@ -65,7 +80,9 @@ __all__ = [
     "TerrainLink",
     "TerrainMap",
     "ValidityWarning",
+    "Wall",
     "define",
+    "fit",
     "hookimpl",
     "model",
     "models",
@@ -77,7 +94,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in ("kit", "radio", "testing"):
+        if name in ("channel", "kit", "radio", "testing"):
             return importlib.import_module(f"propcore.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'propcore' has no attribute {name!r}")

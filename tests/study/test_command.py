@@ -90,7 +90,7 @@ def test_a_failure_leaves_the_earlier_result_whole(tmp_path, capsys, monkeypatch
     def full_disk(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr("propcore.report._page.save_figure", full_disk)
+    monkeypatch.setattr("propcore.report._html.save_figure", full_disk)
     assert (
         main(
             ["run", MACRO, "--out", str(tmp_path), "--set", "samples=999", "--resolution-m", "200"]

@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 import propcore
-from propcore.cli import _config, _data, _link, _loss, _map, _models, _new_plugin, _plugins, _run
+from propcore.cli import (
+    _config,
+    _data,
+    _fit,
+    _link,
+    _loss,
+    _map,
+    _models,
+    _new_plugin,
+    _plugins,
+    _run,
+)
 
 # Without markup, "[coverage]" in a help text stays as written, and --help does not wait for rich.
 app = typer.Typer(
@@ -52,6 +63,7 @@ app.command("link", context_settings=_OPEN_ENDED)(_link.link)
 app.command("map", context_settings=_OPEN_ENDED)(_map.map_command)
 app.command("run")(_run.run)
 app.command("sweep", context_settings=_OPEN_ENDED)(_run.sweep)
+app.command("fit")(_fit.fit)
 app.add_typer(_data.app, name="data")
 app.command("plugins")(_plugins.plugins)
 app.command("new-plugin")(_new_plugin.new_plugin)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -78,6 +78,12 @@ def find_layout(text: str, path: str, expected: Collection[str]) -> Layout:
         # With one column no delimiter shows, and a comma can only be part of a value.
         return layout._replace(delimiter="\t")
     return layout
+
+
+def headerless_layout(text: str, headers: Sequence[str]) -> Layout:
+    """Return the layout of a file whose columns the user names."""
+    start = text[:_CHARACTERS_SEARCHED]
+    return Layout(next((mark for mark in _DELIMITERS if mark in start), "\t"), list(headers), 0)
 
 
 def _is_units(cells: list[str]) -> bool:

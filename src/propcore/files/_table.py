@@ -1,7 +1,7 @@
 """The one reader of CSV and TSV files."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from propcore._errors import InputError, suggestion
 from propcore.files._coordinates import Notation
 from propcore.files._headers import split_header
-from propcore.files._layout import find_layout, records
+from propcore.files._layout import find_layout, headerless_layout, records
 from propcore.files._quantity import conversion, converted, plain, split_quantity
 from propcore.files._text import PathLike, read_text
 
@@ -180,16 +180,20 @@ def read_table(
     expected: Collection[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,
+    header: Sequence[str] | None = None,
 ) -> Table:
     """Read a file of values separated by commas, semicolons, tabs or bars.
 
     `expected` holds column keys (lower case, no separators, no unit) that tell the header from a
     title above it. `decimal` is "." or ",", for a file whose numbers do not show which.
+    `header` names the columns of a file that has no header.
     """
     if decimal not in (None, *_MARKS):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     text = read_text(path, encoding)
-    delimiter, headers, header_line = find_layout(text, str(path), expected)
+    delimiter, headers, header_line = (
+        headerless_layout(text, header) if header else find_layout(text, str(path), expected)
+    )
     while not headers[-1]:
         headers.pop()
     width = len(headers)
@@ -197,7 +201,7 @@ def read_table(
         raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns")
     rows: list[int] = []
     cells: list[str] = []
-    for line, row in records(text, delimiter, str(path), header_line - 1):
+    for line, row in records(text, delimiter, str(path), max(header_line - 1, 0)):
         if line == header_line or row[:width] == headers:
             continue
         if len(row) != width:

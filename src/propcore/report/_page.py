@@ -1,7 +1,5 @@
 """The report of a study: its pictures, and one page that holds them all."""
 
-import base64
-import importlib.resources
 import json
 import math
 import os
@@ -9,49 +7,35 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from propcore._errors import import_extra
-from propcore.files import atomic_write
 from propcore.report._distributions import QUANTITIES, draw_distributions
+from propcore.report._html import PAGE_FILE as PAGE_FILE
+from propcore.report._html import require_extra as require_extra
+from propcore.report._html import write_page
 from propcore.report._study_maps import LAYERS, draw_map
-from propcore.report._style import save_figure
 from propcore.study import CoverageMap, Estimate, StudyResult
 from propcore.study._network import noise_dbm
 from propcore.study._run import describe_outside
 
-PAGE_FILE = "report.html"
 PICTURE_FILES = ("distributions.png", *(f"{name}.png" for name, *_ in LAYERS.values()))
 _MOST_LISTED_SECTORS = 120
 _MOST_LISTED_VALUES = 12
-
-
-def require_extra() -> Any:
-    """Return Jinja2, or say that the report's packages are missing."""
-    import_extra("matplotlib", "report", "A report")
-    return import_extra("jinja2", "report", "A report")
 
 
 def write_report(
     result: StudyResult, folder: str | os.PathLike[str], coverage_map: CoverageMap | None = None
 ) -> Path:
     """Write the pictures and ``report.html``, which needs no other file; return its path."""
-    jinja2, path = require_extra(), Path(folder)
-    path.mkdir(parents=True, exist_ok=True)
+    require_extra()
     figures = {"distributions": draw_distributions(result)}
     if coverage_map:
         figures |= {name: draw_map(coverage_map, layer) for layer, (name, *_) in LAYERS.items()}
-    pictures = {}
-    for name, figure in figures.items():
-        save_figure(figure, path / f"{name}.png")
-        pictures[name] = base64.b64encode((path / f"{name}.png").read_bytes()).decode()
-
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"number": _number, "percent": _percent, "outside": describe_outside}
-    template = importlib.resources.files(__package__).joinpath("study.html").read_text("utf-8")
     summary, sectors = result.summary, result.sectors
     scenario, radio = summary["scenario"], summary["scenario"]["radio"]
-    page = environment.from_string(template).render(
+    return write_page(
+        "study.html",
+        Path(folder),
+        figures,
+        {"outside": describe_outside},
         summary=summary,
         scenario=scenario,
         result=result,
@@ -60,7 +44,6 @@ def write_report(
         models=list(dict.fromkeys(_model_names(scenario))),
         noise_dbm=noise_dbm(radio["bandwidth_hz"], radio["noise_figure_db"]),
         quantities=QUANTITIES,
-        pictures=pictures,
         layers=list(LAYERS.values()),
         map=coverage_map,
         poisson=any(row["x_m"] is None for row in sectors),
@@ -70,9 +53,6 @@ def write_report(
         else sorted(sectors, key=lambda row: -row["users"])[:_MOST_LISTED_SECTORS],
         settings=list(_flatten(scenario, "")),
     )
-    with atomic_write(path / PAGE_FILE) as file:
-        file.write(page)
-    return path / PAGE_FILE
 
 
 def estimate_texts(estimate: Estimate) -> tuple[str, str]:
@@ -116,13 +96,3 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.12g}".replace(",", "\u202f")
     return value if isinstance(value, str) else json.dumps(value)
-
-
-def _number(value: float | None, digits: int = 1) -> str:
-    if value is None:
-        return "–"
-    return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−").replace("inf", "∞")
-
-
-def _percent(share: float | None, digits: int = 1) -> str:
-    return "–" if share is None else f"{100 * share:.{digits}f} %"

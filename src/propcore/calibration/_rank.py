@@ -1,0 +1,138 @@
+"""Try the models that suit a campaign, untuned and tuned."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from propcore._errors import InputError, PluginError, import_extra
+from propcore.calibration._columns import OBSTACLES
+from propcore.calibration._links import LINE
+from propcore.calibration._measurements import Measurements
+from propcore.calibration._result import Fit
+from propcore.core import Model
+from propcore.registry import model as find
+from propcore.registry import models as catalog
+
+MOST_RANKED = 25_000
+_LEAST_SHARE_IN_RANGE = 0.1
+
+
+class Candidate(NamedTuple):
+    """A model before tuning, and its `fit`. A law with no values of its own has no untuned error.
+
+    `in_range` is the share of the readings that lie in the model's published range.
+    """
+
+    label: str
+    model: Model
+    untuned_rmse_db: float | None
+    untuned_bias_db: float | None
+    in_range: float
+    fit: Fit
+
+
+def rank(
+    measurements: Measurements,
+    models: Sequence[Model | str] | None = None,
+    free: Sequence[str] | None = None,
+    **options: Any,
+) -> list[Candidate]:
+    """Return the models in order of their tuned error out of sample, the best first.
+
+    Without `models`, they are the power laws, and each registered link model that has its inputs
+    and a tenth of the readings in range, in its best variant. More than 25,000 readings are
+    ranked on a sample of that size. The `options` are those of `propcore.fit`.
+    """
+    import_extra("scipy", "fit", "Fitting a model")
+    if free is not None and not models:
+        raise InputError("free names the parameters of a model, so it needs the model")
+    if len(measurements.rows) > MOST_RANKED:
+        drawn = np.random.default_rng(0).choice(len(measurements.rows), MOST_RANKED, replace=False)
+        if np.ndim(options.get("folds")):
+            options["folds"] = np.asarray(options["folds"])[np.sort(drawn)]
+        measurements = measurements.take(np.sort(drawn))
+
+    def tried(model: Model, names: Sequence[str] | None) -> Candidate:
+        fit = measurements.fit(model.bind(out_of_range="ignore"), names, **options)
+        errors = _untuned(measurements, model)
+        share = float(np.mean(fit.model.in_range(**measurements.inputs_of(model))))
+        return Candidate(_label(model), model, *errors, share, fit)
+
+    if models:
+        ranked = [tried(each if isinstance(each, Model) else find(each), free) for each in models]
+    else:
+        # What is wrong with the options or the readings shows on the plainest law.
+        plainest, *laws = _laws(measurements)
+        ranked = [tried(*plainest)]
+        for model, names in (*laws, *((model, LINE) for model in _applicable(measurements))):
+            try:
+                ranked.append(tried(model, names))
+            except InputError:
+                continue  # These readings do not determine it.
+    # Of equals, the plainest stays first.
+    return sorted(ranked, key=lambda candidate: round(candidate.fit.rmse_db, 2))
+
+
+def _label(model: Model) -> str:
+    """Write the model with its choices, as the command takes it."""
+    labels = []
+    for definition, values in model._parts:
+        choices = [
+            f"{name}={str(bool(value) if name == 'los' else value).lower()}"
+            for name, value in values.items()
+            if name == "los" or (name in definition.choices and not isinstance(value, tuple))
+        ]
+        labels.append(definition.name + ":" * bool(choices) + ",".join(choices))
+    return "+".join(labels)
+
+
+def _untuned(found: Measurements, model: Model) -> tuple[float, float] | tuple[None, None]:
+    try:
+        predicted = model.loss_db(**found.inputs_of(model), out_of_range="ignore")
+    except InputError:
+        return None, None
+    errors_db = (predicted - found.loss_db)[found.heard]
+    errors_db = errors_db[~np.isnan(errors_db)]
+    if not errors_db.size:
+        return None, None
+    return math.sqrt(np.mean(errors_db**2)), float(errors_db.mean())
+
+
+def _laws(found: Measurements) -> Iterator[tuple[Model, list[str]]]:
+    nearest_m = min(1.0, float(np.min(found.inputs["distance_m"])))
+    line = find("log_distance", reference_distance_m=10.0 ** math.floor(math.log10(nearest_m)))
+    yield line, ["reference_loss_db", "exponent"]
+    bent = find("dual_slope", **line.parameters)
+    yield bent, ["reference_loss_db", "near_exponent", "far_exponent", "breakpoint_m"]
+    crossed = [
+        loss for name, (loss, _) in OBSTACLES.items() if np.any(found.inputs.get(name, 0) > 0)
+    ]
+    if crossed:
+        yield line + find("obstacles"), ["reference_loss_db", "exponent", *crossed]
+
+
+def _applicable(found: Measurements) -> Iterator[Model]:
+    """Yield each link model that suits the readings, in the variant that errs least untuned."""
+    sample = found.take(np.flatnonzero(found.heard)[:: np.sum(found.heard) // 2000 + 1])
+    for name, info in catalog().items():
+        if info.kind != "link" or name in ("log_distance", "dual_slope"):
+            continue
+        los = info.parameters.get("los")
+        open_state = los is not None and los.used and "los" not in found.inputs
+        states: list[dict[str, Any]] = [{"los": True}, {"los": False}] if open_state else [{}]
+        scored = []
+        for choices in info.variants:
+            if any(isinstance(choice, tuple) for choice in choices.values()):
+                continue  # A list parameter's example is nobody's model.
+            for state in states:
+                try:
+                    model = find(name, **choices, **state)
+                    share = np.mean(model.in_range(**sample.inputs_of(model)))
+                    if share >= _LEAST_SHARE_IN_RANGE and (error := _untuned(sample, model)[0]):
+                        scored.append((error, model))
+                except (InputError, PluginError):
+                    continue
+        if scored:
+            yield min(scored, key=lambda pair: pair[0])[1]
