@@ -36,6 +36,8 @@ cdef enum Source:  # Where a program's input comes from; the order of `_programs
     RX_HEIGHT
     INDOOR
     INDOOR_DISTANCE
+    TERRAIN_LOSS
+    TERRAIN_OUTSIDE
     LOS_UNIFORM
     LINK_UNIFORM
     SECOND_LINK_UNIFORM
@@ -85,6 +87,7 @@ cdef struct Site:
     uint32_t number
     int first_sector
     int sector_count
+    size_t terrain_cells  # The address of its `_terrain.Relief.cells`, or 0.
 
 
 cdef struct Wiring:
@@ -141,6 +144,11 @@ cdef struct Settings:
     float min_power_dbm
     float min_sinr_db
     float min_uplink_coupling_db
+    double terrain_west_m
+    double terrain_south_m
+    double terrain_step_m
+    int64_t terrain_columns
+    int64_t terrain_cell_count
 
 
 cdef struct Network:
@@ -222,6 +230,9 @@ cdef struct Block:
     float sinr_db[ROW]
     float sir_db[ROW]
     float coupling_db[ROW]
+    # Over terrain, the links to one site.
+    double terrain_loss_db[ROW]
+    double terrain_outside[ROW]
     int32_t bins[5][ROW]  # In each histogram, then the joint one.
 
 

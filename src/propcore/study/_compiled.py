@@ -17,6 +17,7 @@ from propcore.study._network import Network, noise_dbm, uplink_offset_db
 from propcore.study._programs import SOURCES, Programs, Stage
 from propcore.study._sites import Group
 from propcore.study._tally import SAMPLE, Part, Tally
+from propcore.study._terrain import terrain_settings
 
 # The arrays of this many users stay in the processor's nearest caches.
 _BLOCK_USERS = 512
@@ -125,7 +126,7 @@ class Compiled:
         return self._patterns.setdefault(antenna, fields)
 
     def _add_sites(self, group: Group, number: int, sites: list[Any], sectors: list[Any]) -> None:
-        user_dbi = self.network.scenario.users.antenna_gain_dbi
+        user_dbi, relief = self.network.scenario.users.antenna_gain_dbi, self.network.relief
         for index, site in enumerate(group.sites):
             sites.append(
                 {
@@ -133,6 +134,7 @@ class Compiled:
                     "number": number + index,
                     "first_sector": len(sectors),
                     "sector_count": len(site.sectors),
+                    "terrain_cells": relief.cells[len(sites)].ctypes.data if relief else 0,
                 }
             )
             tilts = [(sector.downtilt_deg, sector.electrical_tilt_deg) for sector in site.sectors]
@@ -160,6 +162,7 @@ class Compiled:
         wrap_m = max((group.wrap_m for group in network.groups), key=any)
         k_factor = 10 ** ((fading.k_factor_db or 0) / 10)
         return {
+            **terrain_settings(network.relief),
             "seed": scenario.seed,
             "users_per_drop": network.users_per_drop,
             "area": ("triangles", "disc", "points").index(network.area.kind),

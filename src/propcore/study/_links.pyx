@@ -37,6 +37,8 @@ from propcore.study._block cimport (
     SECOND_LINK_UNIFORM,
     SHADOW_FIELD,
     STATE_FIELD,
+    TERRAIN_LOSS,
+    TERRAIN_OUTSIDE,
     TX_HEIGHT,
     USER_CLASS,
     USER_PARAMETER,
@@ -52,6 +54,7 @@ from propcore.study._block cimport (
     Workspace,
     stream,
 )
+from propcore.study._relief cimport look_up_terrain
 
 cdef enum Cells:  # The first index of `Block.cells`.
     NLOS_CELLS
@@ -112,6 +115,10 @@ cdef double *source_in(Block *block, int source) noexcept nogil:
         return block.indoor
     if source == INDOOR_DISTANCE:
         return block.depth_m
+    if source == TERRAIN_LOSS:
+        return block.terrain_loss_db
+    if source == TERRAIN_OUTSIDE:
+        return block.terrain_outside
     if source == LOS_UNIFORM:
         return block.los_uniform
     if source < USER_UNIFORM:
@@ -307,6 +314,8 @@ cdef int find_losses(
     cdef size_t i, count = block.count
     cdef int status
     find_distances(block, site.height_m)
+    if site.terrain_cells:
+        look_up_terrain(network, site, block)
     if takes(&group.link, OUTDOOR_DISTANCE):
         find_outdoor_distances(block)
     if takes(&group.link, LINK_UNIFORM):

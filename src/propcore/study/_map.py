@@ -17,6 +17,7 @@ from propcore.study._compiled import Compiled
 from propcore.study._facts import sector_rows
 from propcore.study._layouts import Floats
 from propcore.study._network import Network
+from propcore.study._terrain import survey
 
 if TYPE_CHECKING:
     import xarray
@@ -136,7 +137,10 @@ def make_map(
         scenario = replace(
             network.scenario, samples=count * passes, users_per_drop=count, precision=None
         )
-        layers[:, inside] = _sample(network._replace(area=area, scenario=scenario), passes, workers)
+        network = network._replace(area=area, scenario=scenario)
+        if (relief := network.relief) and not relief.columns:  # It is of the listed users alone.
+            network = network._replace(relief=survey(network, relief.terrain, relief.table))
+        layers[:, inside] = _sample(network, passes, workers)
     power_dbm, sinr_db, best_server, probability = layers
     crs = network.frame.crs if network.frame else None
     return CoverageMap(

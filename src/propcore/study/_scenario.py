@@ -147,6 +147,18 @@ class Uplink(Table, frozen=True, kw_only=True):
     interference_margin_db: Annotated[float, Meta(ge=0, le=100)] = 0.0
 
 
+class Ground(Table, frozen=True, kw_only=True):
+    file: Any
+    crs: str | int | None = None
+    unit: str | None = None
+    fill_m: float | None = None
+    clutter: str | list[str] | None = None
+    clutter_classes_m: Any = None
+    clutter_fill_m: float | None = None
+    resolution_m: Length | None = None
+    spacing_m: Length | None = None
+
+
 class Scenario(Table, frozen=True, kw_only=True):
     version: int = VERSION
     title: str = "Coverage study"
@@ -156,6 +168,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     users_per_drop: Annotated[int, Meta(ge=1, le=MOST_USERS_PER_DROP)] | None = None
     origin: Origin | None = None
     radio: Radio
+    terrain: Ground | None = None
     sites: Sites | Annotated[list[Sites], Meta(min_length=1, max_length=16)]
     users: Users = Users()
     model: Any = None
