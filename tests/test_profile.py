@@ -128,6 +128,15 @@ def test_a_python_function_gets_each_profile():
         pc.define(lambda profile: profile.elevation_m, name="wrong").loss_db(RIDGE)
 
 
+def test_another_kind_of_model_may_have_a_choice_called_profile():
+    @pc.define(choices={"profile": ["low", "high"]})
+    def wall(profile="low"):
+        return 3.0 if profile == "low" else 9.0
+
+    assert (wall + wall.bind(profile="high")).loss_db() == 12
+    assert wall.reference_loss_db(profile="high") == 9
+
+
 def test_a_model_keeps_its_resource_alive_and_loads_the_default_late():
     loaded = []
 

@@ -101,7 +101,7 @@ def _holds(model: "pc.Model", link: Mapping[str, float]) -> bool:
 
     parameters = model.info.parameters
     values: dict[str, Any] = {name: value for name, value in link.items() if name in parameters}
-    if "profile" in parameters and "distance_m" in values:
+    if model.info.kind == "profile" and "distance_m" in values:
         values["profile"] = pc.Profile(np.zeros(101), spacing_m=values.pop("distance_m") / 100)
     # Without heights a limit on the slant distance would go unjudged.
     for name, shape in (("tx_height_m", (-1, 1)), ("rx_height_m", (1, -1))):

@@ -59,7 +59,7 @@ def _shown(links: Links) -> dict[str, list[Any]]:
 def _plain(name: str, value: Any) -> Any:
     if name == "los":
         return bool(value)
-    if name == "profile":
+    if hasattr(value, "elevation_m"):
         return {"points": len(value.elevation_m), "length_m": value.length_m}
     return None if isinstance(value, float) and not math.isfinite(value) else value
 

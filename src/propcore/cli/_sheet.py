@@ -18,6 +18,8 @@ _KINDS = {
     "list": "a list of numbers",
     "profile": "a pc.Profile, or a file",
     "resource": "a file",
+    "setting": "an object",
+    "position": "(x, y, z)",
 }
 
 
@@ -36,7 +38,7 @@ def value_text(name: str, value: Any) -> str:
     """Write a parameter's value as it may be typed."""
     if name == "los" or isinstance(value, bool):
         return str(bool(value)).lower()
-    if name == "profile":
+    if hasattr(value, "elevation_m"):
         return with_unit(value.length_m, "m")
     if isinstance(value, tuple):
         return ",".join(value_text(name, item) for item in value)
@@ -203,6 +205,8 @@ def _methods_text(info: pc.ModelInfo) -> str:
 def _kind_text(info: pc.ModelInfo) -> str:
     if info.kind == "profile":
         return "a link's whole loss over a terrain profile, whose length is distance_m"
+    if info.kind == "scene":
+        return "a link's whole loss between two positions in a scene"
     kind = "a link's whole loss" if info.kind == "link" else "an excess loss, added with +"
     if "distance_m" not in info.parameters:
         return kind

@@ -191,8 +191,8 @@ class Profile:
         return hash((self.elevation_m + 0.0).tobytes())
 
     def __repr__(self) -> str:
-        """Return code that rebuilds the profile, unless NumPy would abridge its arrays."""
-        if self.elevation_m.size <= np.get_printoptions()["threshold"]:
+        """Return code that rebuilds the profile, or a summary of a long one."""
+        if self.elevation_m.size <= 50:
             return self._source()
         batch = f"batch {self.shape} of " if self.shape else ""
         return f"<pc.Profile: {batch}{self.elevation_m.shape[-1]} points>"

@@ -14,7 +14,7 @@ import numpy as np
 from propcore.core import Model
 from propcore.core._builder import Builder
 from propcore.core._handles import Resource
-from propcore.core._parts import takes_profile
+from propcore.core._parts import bound_profiles, takes_profile
 from propcore.core._scope import Scope
 from propcore.testing._profiles import synthetic_profile
 
@@ -62,7 +62,7 @@ def spans(model: Model) -> dict[str, Span]:
     """Return the span of each unbound number that the formulas of a variant use."""
     found: dict[str, Span] = {}
     used = {name for name, parameter in model.info.parameters.items() if parameter.used}
-    if "profile" in model.parameters:
+    if bound_profiles(model._parts):
         used.remove("distance_m")
     for definition, values in model._parts:
         form = definition.form(values)
