@@ -13,6 +13,7 @@ import rasterio
 
 import propcore as pc
 from cli_support import command  # noqa: F401
+from propcore.report._path import path_figure
 from terrain_support import RADIO, hills, write_tif
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,7 +42,7 @@ def test_clearance_over_a_smooth_earth(height_m, state):
     assert (link.state, link.azimuth_deg, link.back_azimuth_deg) == (state, 90, 270)
     assert link.elevation_deg == pytest.approx(-0.36 / 2 * 3 / 4, abs=1e-3)
     assert state.replace("obstructed", "no line").replace("grazing", "not clear") in (
-        link.figure().axes[0].get_title("left")
+        path_figure(link).axes[0].get_title("left")
     )
 
 
@@ -138,6 +139,7 @@ def test_the_map_command_writes_what_python_gives(command, terrain, tmp_path):  
         (f"link free_space {ON_HILLS} {ENDS} --sensitivity -90", "needs --power"),
         (f"link free_space {ON_HILLS} {ENDS} --distance 1km", "comes from the terrain"),
         (f"link itm {ENDS} --frequency 1GHz", "give --terrain"),
+        (f"link p2109 {ENDS} --frequency 1GHz", "is an excess loss"),
         (f"link itm --terrain hills.tif {ENDS} --frequency 1GHz", "give --tx-height"),
         (f"map itm {ON_HILLS} --site 46,7 --radius 3km -o a.jpg", "end the name with"),
         (f"map itm {ON_HILLS} --site 46,7 --radius 3km -o no/a.tif", "there is no folder"),

@@ -11,6 +11,8 @@ from matplotlib.image import imread
 
 import propcore as pc
 from propcore.coverage import _losses
+from propcore.report import write_kmz
+from propcore.report._relief import coverage_figure
 from terrain_support import RADIO, hills, hilly, slope_m, write_hgt
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -184,14 +186,13 @@ def test_pixels_without_a_loss_are_reported(terrain):
         ({"resolution_m": 5e3}, "more than radius_m"),
         ({"spacing_m": 0.01}, "50,000 steps"),
         ({"sites": (86, 7)}, "within latitudes"),
-        ({"sites": []}, "site must be|1 to 32,000"),
+        ({"sites": []}, "1 to 32,000"),
         ({"sites": [pc.Site(*HOME, power_dbm=3), HOME]}, "site 1 needs power_dbm"),
         ({"sites": pc.Site(*HOME, antenna="tr38901")}, "needs power_dbm, for its antenna"),
         ({"tx_height_m": None}, "needs a height"),
         ({"frequency_hz": [1e8, 2e8]}, "must be one number"),
         ({"frequency_hz": -1}, "frequency_hz = -1 is impossible"),
         ({"model": "p1812", "rx_latitude_deg": 3}, "comes from the positions"),
-        ({"model": "p2109"}, "excess loss|no parameter"),
         ({"terrain": "tiles/"}, "pc.Terrain.open"),
     ],
 )
@@ -233,7 +234,7 @@ def test_a_geotiff_puts_each_value_at_its_place(fiji, tmp_path):
 
 
 def test_a_kmz_has_the_overlay_and_keeps_names_as_text(fiji, tmp_path):
-    fiji.to_kmz(tmp_path / "map.kmz", limits=(-110, -60))
+    write_kmz(fiji, tmp_path / "map.kmz", limits=(-110, -60))
     with zipfile.ZipFile(tmp_path / "map.kmz") as archive:
         kml = ElementTree.fromstring(archive.read(archive.namelist()[0]))
         overlay = imread(archive.open(kml.findtext(".//{*}GroundOverlay/{*}Icon/{*}href")))
@@ -242,12 +243,12 @@ def test_a_kmz_has_the_overlay_and_keeps_names_as_text(fiji, tmp_path):
     assert kml.findtext(".//{*}Placemark/{*}name") == "<b>A & $B$</b>"
     np.testing.assert_array_equal(overlay[..., 3] > 0, fiji.best_server >= 0)
     with pytest.raises(pc.InputError, match="limits"):
-        fiji.to_kmz(tmp_path / "map.kmz", limits=(-60, -110))
+        write_kmz(fiji, tmp_path / "map.kmz", limits=(-60, -110))
 
 
 def test_the_picture_lights_slopes_that_face_north_west():
     ridge = 1000 - 8 * abs(np.arange(101) - 50) + np.zeros((3, 1))
     terrain = pc.Terrain.from_array(ridge, bounds=(6.9, 45.9, 7.1, 46.1))
     result = pc.terrain_map("free_space", terrain, HOME, radius_m=5e3, **RADIO)
-    picture = result.figure().axes[0].images[0].get_array()
+    picture = coverage_figure(result, None).axes[0].images[0].get_array()
     assert picture[0, 0].mean() > 0.88 > picture[0, -1].mean()

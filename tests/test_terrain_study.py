@@ -2,14 +2,15 @@ import pickle
 
 import numpy as np
 import pytest
-from terrain_support import RADIO, hills, hilly, write_tif
 
 import propcore as pc
 from propcore.geometry import LocalFrame
+from terrain_support import RADIO, hills, hilly, write_tif
 
 HOME = (46.0, 7.0)
 FRAME = LocalFrame(*HOME)
 MODEL = pc.model("delta_bullington", **RADIO)
+WALL = pc.model("p2109", building="traditional", elevation_deg=0)
 MAST = {"height_m": 30, "power_dbm": 40}
 
 
@@ -86,7 +87,7 @@ def test_antennas_see_the_heights_of_the_ground(tmp_path):
 
 def test_shadowing_and_excess_losses_add_to_the_median(tmp_path):
     median = users_of(study(samples=20_000), tmp_path)["power_dbm"]
-    extra = pc.model("p2109", building="traditional", elevation_deg=0, location_percent=50)
+    extra = WALL.bind(probability_percent=50)
     entry = extra.loss_db(frequency_hz=450e6)
     shadowed = study(samples=20_000, shadowing={"sigma_db": 6}, excess=extra)
     change_db = users_of(shadowed, tmp_path)["power_dbm"] - median
@@ -135,7 +136,7 @@ def test_a_worker_needs_no_files_and_a_checkpoint_covers_them(tmp_path):
             {
                 "users": {
                     "radius_m": 900,
-                    "indoor": {"share": 1, "entry": "p2109", "floors": [1, 4]},
+                    "indoor": {"share": 1, "entry": WALL, "floors": [1, 4]},
                 }
             },
             "one height",

@@ -8,6 +8,7 @@ import rasterio
 from matplotlib import cbook
 
 import propcore as pc
+from propcore.report import plot_link, plot_map, write_kmz
 
 with cbook.get_sample_data("jacksboro_fault_dem.npz") as sample:
     cells = sample["elevation"]
@@ -24,10 +25,10 @@ summit = pc.Site(36.5658, -84.2725, height_m=30, power_dbm=43, gain_dbi=6, name=
 
 link = pc.terrain_link(itm, terrain, summit, pc.Site(36.68, -84.37, name="Ridge"))
 print(f"{link.distance_m / 1e3:.1f} km, {link.state}: {link.power_dbm:.1f} dBm")
-link.figure().savefig("jacksboro_link.png")
+plot_link(link, "jacksboro_link.png")
 
 coverage = pc.terrain_map(itm, terrain, summit, radius_m=12e3)
 print(f"{(coverage.power_dbm > -100).sum() / coverage.pixel_count:.0%} of the area above -100 dBm")
-coverage.to_png("jacksboro_map.png")
+plot_map(coverage, "jacksboro_map.png")
 coverage.to_geotiff("jacksboro_map.tif")
-coverage.to_kmz("jacksboro_map.kmz")
+write_kmz(coverage, "jacksboro_map.kmz")

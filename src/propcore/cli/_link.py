@@ -62,7 +62,6 @@ def link(
     from propcore.cli import _ground, _link_rows
     from propcore.coverage import Site, terrain_link
     from propcore.files import atomic_write
-    from propcore.report._style import save_figure
 
     if [bool(tx or rx), bool(sites), bool(profile)].count(True) != 1 or bool(tx) != bool(rx):
         raise InputError("give --tx and --rx, or --sites, or --profile")
@@ -111,7 +110,9 @@ def link(
     if sensitivity:
         _link_rows.add_margins(rows, **_ground.quantities(sensitivity_dbm=sensitivity))
     if plot:
-        save_figure(found.figure(), plot)
+        from propcore.report import plot_link
+
+        plot_link(found, plot)
         print(f"wrote {plot}", file=sys.stderr)
     if output:
         with atomic_write(output) as file:

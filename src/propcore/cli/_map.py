@@ -104,7 +104,9 @@ def map_command(
         if path.suffix.lower() in _GEOTIFF:
             result.to_geotiff(path)
         else:
-            (result.to_kmz if path.suffix.lower() == ".kmz" else result.to_png)(path, limits=ends)
+            from propcore.report import plot_map, write_kmz
+
+            (write_kmz if path.suffix.lower() == ".kmz" else plot_map)(result, path, limits=ends)
         print(f"wrote {path}", file=sys.stderr)
 
 

@@ -72,7 +72,7 @@ class Fan:
         outline = circle(center, radius_m + spacing_m)
         self._ground = Surroundings(terrain._ground, center, outline)
         clutter = terrain._clutter if losses.takes_profile else None
-        self._clutter = clutter and Surroundings(clutter, center, outline)
+        self._clutter = Surroundings(clutter, center, outline) if clutter else None
 
     def _split(self, parts: int, inner_m: float, outer_m: float) -> Iterator[Wedge]:
         parts = min(parts, self.count)

@@ -1,7 +1,7 @@
 """One link over terrain: its loss, its budget and its clearance."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from propcore.geometry._mosaic import geodesic
 from propcore.geometry._profile import Profile
 from propcore.geometry._terrain import Terrain
 from propcore.radio import wavelength_m
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 CLEAR_SHARE = 0.6  # Of the first Fresnel zone's radius.
 
@@ -80,12 +77,6 @@ class TerrainLink:
         clutter_m, along_m = self.profile.clutter_m, self.profile.distance_m[1:-1]
         top_m = (self.profile.elevation_m + (0.0 if clutter_m is None else clutter_m))[1:-1]
         return (self._ray_m(along_m) - top_m - self._bulge_m(along_m)) / self._fresnel_m(along_m)
-
-    def figure(self) -> "Figure":
-        """Return the picture of the profile on the curved earth, with the Fresnel zone."""
-        from propcore.report._path import path_figure
-
-        return path_figure(self)
 
     def __repr__(self) -> str:
         return (

@@ -66,7 +66,7 @@ class Losses:
         rows = _addresses(table)
         given = {**values, "profile": _addresses(structs), RADIAL_RESULTS: rows}
         _broadcast.run(radial, {name: given[name] for name in radial.inputs}, counts.shape)
-        loss_db = table.ravel().take(lines * table.shape[1] + steps)
+        loss_db = table.ravel().take(lines * len(table[0]) + steps)
         if not np.isfinite(loss_db).all():
             return self.on_prefixes(radials, lines, steps + 1, **values)  # That can say why.
         distance_m = steps * float(radials.distance_m[0, 1])

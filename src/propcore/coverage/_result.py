@@ -1,9 +1,9 @@
-"""`TerrainMap`, and the files that it becomes."""
+"""`TerrainMap`, and its GeoTIFF."""
 
 import math
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,6 @@ from propcore.coverage._site import Site
 from propcore.files import atomic_write
 from propcore.geometry._frame import Floats
 from propcore.geometry._terrain import Terrain
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _UNITS = {"loss_db": "dB", "power_dbm": "dBm", "best_server": "", "in_range": ""}
 _BLOCK = 256
@@ -92,28 +89,6 @@ class TerrainMap:
         if self.in_range is None:
             return None
         return self.pixel_count - int(np.count_nonzero(self.in_range))
-
-    def figure(self, *, limits: tuple[float, float] | None = None) -> "Figure":
-        """Return the power, or else the loss, over shaded hills. `limits` ends the color scale."""
-        from propcore.report._relief import coverage_figure
-
-        return coverage_figure(self, limits)
-
-    def to_png(
-        self, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
-    ) -> None:
-        """Write `figure`. A name that ends in .svg or .pdf gives that format."""
-        from propcore.report._style import save_figure
-
-        save_figure(self.figure(limits=limits), path)
-
-    def to_kmz(
-        self, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
-    ) -> None:
-        """Write an overlay for Google Earth, with the sites and a legend."""
-        from propcore.report._kmz import write_kmz
-
-        write_kmz(self, path, limits)
 
     def to_geotiff(self, path: str | os.PathLike[str]) -> None:
         """Write the layers as named bands in EPSG:4326, with NaN where there is no value."""

@@ -22,9 +22,9 @@ _OPACITY = 170
 
 
 def write_kmz(
-    result: TerrainMap, path: str | os.PathLike[str], limits: tuple[float, float] | None
+    result: TerrainMap, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
 ) -> None:
-    """Write the map at its full resolution."""
+    """Write a map for Google Earth, at its full resolution. `limits` ends the color scale."""
     scale = color_scale(result, limits)
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     title = f"{scale.quantity} ({scale.unit})"

@@ -1,5 +1,6 @@
 """The picture of one link: its profile on the curved earth, the Fresnel zone and the obstacles."""
 
+import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from propcore.coverage._link import CLEAR_SHARE, TerrainLink
 from propcore.coverage._site import EARTH_RADIUS_M, effective_radius_m
 from propcore.geometry._frame import Floats
 from propcore.report._captions import add_heading, radio_text
-from propcore.report._style import COLORS, INK, MUTED, new_figure, plain, style_axes
+from propcore.report._style import COLORS, INK, MUTED, new_figure, plain, save_figure, style_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +23,11 @@ _STATES = {
     "grazing": "line of sight, but the Fresnel zone is not clear",
     "obstructed": "no line of sight",
 }
+
+
+def plot_link(link: TerrainLink, path: str | os.PathLike[str]) -> None:
+    """Draw a link's profile, Fresnel zone and obstacles to a .png, .svg or .pdf file."""
+    save_figure(path_figure(link), path)
 
 
 def path_figure(link: TerrainLink) -> "Figure":

@@ -1,6 +1,7 @@
 """The picture of a coverage map over shaded hills."""
 
 import math
+import os
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from propcore._errors import InputError, import_extra
 from propcore.coverage import TerrainMap
 from propcore.geometry._frame import Floats
 from propcore.report._captions import add_heading, radio_text
-from propcore.report._style import INK, MUTED, new_figure, plain, style_axes
+from propcore.report._style import INK, MUTED, new_figure, plain, save_figure, style_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,6 +77,13 @@ def description(result: TerrainMap) -> str:
 def masts(result: TerrainMap) -> dict[tuple[float, float], str]:
     """Return the name of the first site at each latitude and longitude."""
     return {(s.latitude_deg, s.longitude_deg): s.name for s in reversed(result.sites)}
+
+
+def plot_map(
+    result: TerrainMap, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
+) -> None:
+    """Draw the power, or else the loss, over shaded hills. `limits` ends the color scale."""
+    save_figure(coverage_figure(result, limits), path)
 
 
 def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "Figure":

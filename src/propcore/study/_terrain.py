@@ -19,7 +19,7 @@ from propcore.coverage._fan import Fan
 from propcore.coverage._inputs import check_geometry
 from propcore.coverage._losses import Losses
 from propcore.coverage._site import effective_radius_m, ray_rise_m
-from propcore.geometry import LocalFrame, Terrain, convex_hull
+from propcore.geometry import Terrain, convex_hull
 from propcore.geometry._mosaic import geodesic
 from propcore.registry import model
 from propcore.study._area import Area
