@@ -13,6 +13,7 @@ from propcore.core._parameters import (
     Interval,
     Number,
     Numbers,
+    Setting,
     percentage,
 )
 from propcore.native import Kernel
@@ -37,6 +38,7 @@ __all__ = [
     "Numbers",
     "Operand",
     "Resource",
+    "Setting",
     "Term",
     "UserData",
     "add",

@@ -20,6 +20,7 @@ from propcore.core._parameters import (
     LINK_PARAMETERS,
     LOS,
     PROFILE_LENGTH,
+    SCENE_PARAMETERS,
     Choice,
     Number,
     Option,
@@ -35,6 +36,7 @@ _STANDARD = {parameter.name: parameter for parameter in (*LINK_PARAMETERS, LOS)}
 _COMMON: dict[str, Sequence[Parameter]] = {
     "link": LINK_PARAMETERS,
     "profile": (PROFILE, PROFILE_LENGTH, *LINK_PARAMETERS[1:]),
+    "scene": SCENE_PARAMETERS,
     "excess": (FREQUENCY,),
 }
 _RESERVED = ("out", "workers", "out_of_range", "loss_db", "uniform", "name", RADIAL_RESULTS)
@@ -62,6 +64,7 @@ def declare(
     ``distance_m``, ``frequency_hz`` and both heights without listing them, and an excess loss has
     ``frequency_hz``. A profile model is a link model with a ``profile``, whose length is its
     ``distance_m``. A reference takes any of the parameters by name, as plain Python values.
+    A scene model has ``scene``, ``tx_position_m``, ``rx_position_m`` and ``frequency_hz``.
 
     A link model that can also use terrain passes `over_profile`, a second such function. Given a
     ``profile``, it becomes the profile model of that function, with the same parameters.
@@ -252,7 +255,8 @@ def _complete(model: str, listed: Sequence[Parameter], kind: str, distance: str)
         raise PluginError(f"{model!r} cannot name a model: use lower case, digits and underscores")
     if kind not in _COMMON or distance not in ("ground", "slant"):
         raise PluginError(
-            f"{model}: kind is 'link', 'profile' or 'excess', and distance 'ground' or 'slant'"
+            f"{model}: kind is 'link', 'profile', 'scene' or 'excess', "
+            "and distance 'ground' or 'slant'"
         )
     for parameter in listed:
         if parameter.name in _RESERVED:

@@ -1,5 +1,6 @@
 """What a model tells of itself."""
 
+import inspect
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from propcore.core._builder import Builder
 from propcore.core._definition import Form, Kind, Limit, Notes, Range
 from propcore.core._handles import PROFILE, ProfileParameter, Resource
-from propcore.core._parameters import Choice, Number, Parameter, unit_of
+from propcore.core._parameters import Choice, Number, Parameter, Position, Setting, unit_of
 from propcore.core._parts import Part, sum_name, takes_profile
 from propcore.core._scope import Scope
 
@@ -23,7 +24,7 @@ class ParameterInfo(NamedTuple):
     name: str
     description: str
     unit: str
-    kind: Literal["number", "flag", "choice", "list", "profile", "resource"]
+    kind: Literal["number", "flag", "choice", "list", "profile", "resource", "setting", "position"]
     default: Any
     required: bool
     used: bool
@@ -106,6 +107,15 @@ def _describe_part(part: Part) -> ModelInfo:
         for name in scope.missing(scope.form.loss_db)
         if not (state and name in scope.form.required_nlos)
     }
+    for solve in {form.solve for form in forms if form.solve}:
+        taken = inspect.signature(solve).parameters
+        used |= taken.keys()
+        required |= {
+            name
+            for name in taken.keys() & {*definition.numbers, *definition.settings}
+            if taken[name].default is inspect.Parameter.empty
+            and (name in definition.settings or any(s.default(name) is None for s in scopes))
+        }
     parameters = {
         name: _describe_parameter(parameter, forms, state, name in required, name in used)
         for name, parameter in definition.parameters.items()
@@ -147,6 +157,10 @@ def _describe_parameter(
         return ParameterInfo(*start, "profile", None, required, True, None, ())
     if isinstance(parameter, Resource):
         return ParameterInfo(*start, "resource", None, False, used, None, ())
+    if isinstance(parameter, Setting):
+        return ParameterInfo(*start, "setting", None, required, used, None, ())
+    if isinstance(parameter, Position):
+        return ParameterInfo(*start, "position", None, True, True, None, ())
     if not isinstance(parameter, Number):
         options = tuple(parameter.options) if isinstance(parameter, Choice) else ()
         kind: Any = "choice" if options else "list"

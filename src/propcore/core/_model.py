@@ -31,7 +31,8 @@ class Model(Entrance):
     """
 
     __module__ = "propcore"
-    __slots__ = ("__weakref__", "_parts", "_plans", "_policy")
+    __slots__ = ("__weakref__", "_in_scene", "_parts", "_plans", "_policy")
+    _in_scene: bool
     _parts: tuple[Part, ...]
     _plans: dict[tuple[Any, ...], tuple[Plan, dict[str, Value]]]
     _policy: Policy
@@ -40,6 +41,7 @@ class Model(Entrance):
         object.__setattr__(self, "_parts", tuple(_parts))
         object.__setattr__(self, "_policy", _policy)
         object.__setattr__(self, "_plans", {})
+        object.__setattr__(self, "_in_scene", any(p.definition.kind == "scene" for p in _parts))
 
     @property
     def name(self) -> str:
@@ -99,16 +101,37 @@ class Model(Entrance):
         **parameters: Any,
     ) -> dict[str, Any]:
         """Return ``loss_db`` and the intermediate values by name; for a sum, each part's."""
-        plan, values = self._prepare("details", {**parameters, "distance_m": distance_m})
+        parameters["distance_m"] = distance_m
         threads = _broadcast.accept_workers(1 if workers is None else workers)
+        if self._in_scene:
+            from propcore.core._batch import compute
+
+            return compute(self, "details", parameters, self._policy_or(out_of_range), threads)
+        plan, values = self._prepare("details", parameters)
         results = _broadcast.evaluate(plan, values, self._policy_or(out_of_range), threads)
         return dict(zip(plan.outputs, results, strict=True))
+
+    def paths(
+        self, *, workers: int | None = None, out_of_range: Policy | None = None, **parameters: Any
+    ) -> Any:
+        """Return the `propcore.channel.Paths` of a link through a scene.
+
+        Several links give an array of them, with None where `loss_db` would be NaN.
+        """
+        from propcore.core._batch import paths
+
+        threads = _broadcast.accept_workers(1 if workers is None else workers)
+        return paths(self, parameters, self._policy_or(out_of_range), threads)
 
     def in_range(self, distance_m: ArrayLike | None = None, **parameters: Any) -> Any:
         """Return whether each link lies in the published range, as a bool or a mask.
 
         Parameters without a value are not judged. NaN and impossible values are not in range.
         """
+        if self._in_scene:
+            from propcore.core._batch import in_range
+
+            return in_range(self, {**parameters, "distance_m": distance_m})
         plan, values = self._prepare("in_range", {**parameters, "distance_m": distance_m})
         shape = _broadcast.common_shape(values)
         mask = _broadcast.run(plan, values, shape, want_flags=True).flags == 0
@@ -124,6 +147,8 @@ class Model(Entrance):
         """
         from propcore.core._inverse import invert
 
+        if self._in_scene:
+            raise InputError(f"{self.name} takes positions in a scene, so it has no range_m")
         if _parts.takes_profile(self._parts):
             raise InputError(f"{self.name} takes its distance from a profile, so it has no range_m")
         if parameters.get("distance_m") is not None:
@@ -136,8 +161,11 @@ class Model(Entrance):
 
     def reference_loss_db(self, distance_m: ArrayLike | None = None, **parameters: Any) -> Any:
         """Return the loss from the pure-Python twin of the kernel, slowly and without warnings."""
+        from propcore.core import _batch
         from propcore.core._reference import reference
 
+        if self._in_scene:
+            return _batch.reference(self, {**parameters, "distance_m": distance_m})
         return reference(self, "loss_db", {**parameters, "distance_m": distance_m})
 
     def _policy_or(self, out_of_range: Policy | None) -> Policy:
@@ -147,6 +175,10 @@ class Model(Entrance):
         self, quantity: str, arguments: Mapping[str, Any]
     ) -> tuple[Plan, dict[str, Value]]:
         """Return the plan for a call, and the values of its inputs."""
+        if self._in_scene:
+            from propcore.core._batch import without_scene
+
+            arguments = without_scene(self, arguments)
         parts = _parts.suited(self._parts, arguments)
         numbers, choices = _parts.sort_arguments(parts, arguments)
         key = (quantity, *numbers, *choices.items())
@@ -168,8 +200,13 @@ class Model(Entrance):
         workers: int | None,
         out: NDArray[Any] | None,
     ) -> list[Any]:
-        plan, values = self._prepare(quantity, arguments)
         threads = 1 if workers is None else _broadcast.accept_workers(workers)
+        if self._in_scene and quantity == "loss_db":
+            from propcore.core._batch import compute
+
+            policy = self._policy_or(out_of_range)
+            return [compute(self, quantity, arguments, policy, threads, out)[quantity]]
+        plan, values = self._prepare(quantity, arguments)
         return _broadcast.evaluate(plan, values, self._policy_or(out_of_range), threads, out)
 
     def __add__(self, other: "Model") -> "Model":

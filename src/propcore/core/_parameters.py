@@ -2,11 +2,13 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+import propcore
 from propcore._errors import InputError, suggestion
 from propcore.core._handles import ProfileParameter, Resource
+from propcore.core._values import as_positions
 
 # Longest first, so that "_db_per_m" is not taken for "_m".
 _UNITS = {
@@ -154,7 +156,45 @@ class Numbers(NamedTuple):
         return numbers
 
 
-Parameter: TypeAlias = Number | Choice | Numbers | ProfileParameter | Resource
+class Setting(NamedTuple):
+    """An object that a scene model's solver gets as it is, such as an antenna.
+
+    `read` turns what the user gives into that object, or raises `InputError`. It must also accept
+    its own result.
+    """
+
+    name: str
+    description: str
+    read: Callable[[Any], Any]
+
+    def accept(self, value: Any, model: str) -> Any:
+        """Return the object that a value stands for."""
+        try:
+            return self.read(value)
+        except InputError as error:
+            raise InputError(f"{model}: {self.name}: {error}") from None
+
+
+class Position(NamedTuple):
+    """Points in a scene. The last axis is (x, y, z), and the others broadcast with the numbers."""
+
+    name: str
+    description: str
+
+    def accept(self, value: Any, model: str) -> Any:
+        """Return the points as a read-only array."""
+        return as_positions(value, self.name, model)
+
+
+def _read_scene(value: Any) -> Any:
+    if not isinstance(value, propcore.Scene):
+        raise InputError(
+            f"it must be a pc.Scene, not a {type(value).__name__}; pc.Scene.load reads a file"
+        )
+    return value
+
+
+Parameter: TypeAlias = Number | Choice | Numbers | ProfileParameter | Resource | Setting | Position
 
 # No radio service is allocated a lower frequency, so a smaller number is MHz or GHz by mistake.
 LOWEST_RADIO_HZ = 8.3e3
@@ -166,3 +206,9 @@ RX_HEIGHT = Number("rx_height_m", "Height of the user's antenna", None, NON_NEGA
 LOS = Number("los", "Whether the link has line of sight", None, Interval(0, 1), (0, 1), whole=True)
 PROFILE_LENGTH = DISTANCE._replace(description="The length of the profile", typical=(200, 100e3))
 LINK_PARAMETERS = (DISTANCE, FREQUENCY, TX_HEIGHT, RX_HEIGHT)
+SCENE_PARAMETERS = (
+    Setting("scene", "The walls, floors and buildings", _read_scene),
+    Position("tx_position_m", "Where the transmitter is, as (x, y, z)"),
+    Position("rx_position_m", "Where the receiver is, as (x, y, z)"),
+    FREQUENCY,
+)

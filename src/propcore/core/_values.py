@@ -44,3 +44,15 @@ def _real_array(value: Any) -> NDArray[Any]:
     if type(value) is not np.ndarray and hasattr(type(value), "filled"):
         return np.where(np.ma.getmaskarray(value), np.nan, array.astype(np.float64))
     return array
+
+
+def as_positions(value: Any, name: str, model: str) -> NDArray[np.float64]:
+    """Return a read-only copy of points whose last axis is (x, y, z)."""
+    points = np.array(as_numbers(value, name, model), np.float64, order="C")
+    if points.shape[-1:] != (3,):
+        raise InputError(
+            f"{model}: {name} must be (x, y, z), or an array whose last axis is 3, "
+            f"not of shape {points.shape}"
+        )
+    points.flags.writeable = False
+    return points
