@@ -265,7 +265,7 @@ def itm(
     return form._replace(
         limits=[*profile_limits, *form.limits],
         details={"obstructed": obstructed, **form.details},
-        radial=radial_kernel.losses(**service.ground, **service.quantile),
+        radial=radial_kernel.losses(radial_flags=0, **service.ground, **service.quantile),
     )
 
 

@@ -164,9 +164,9 @@ cdef void line_of_sight(
 
 # propcore: kernel
 cdef void troposcatter(
+    double curvature_per_m, double irregularity_m, double frequency_hz,
     double tx_effective_m, double tx_horizon_m, double tx_angle_rad,
     double rx_effective_m, double rx_horizon_m, double rx_angle_rad,
-    double irregularity_m, double curvature_per_m, double frequency_hz,
     double intercept_db, double slope_db_per_m, double refractivity_n,
     double *scatter_m, double *scatter_db_per_m
 ) noexcept nogil:

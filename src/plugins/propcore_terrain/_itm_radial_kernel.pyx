@@ -3,9 +3,12 @@
 Running sums give the mean elevation and the fitted lines, and the upper convex hull of the ground
 holds every horizon. The earth's curvature follows the mean elevation, so it differs by receiver.
 The hull is that of the most curved earth, whose corners include those of any flatter one.
+
+`radial_flags` is zero, or the address of a uint16 for each point. A point whose flags come as zero
+is skipped. The others get a bit for each warning on the profile, in the order of _itm.py.
 """
 
-from libc.stdint cimport uint64_t, uintptr_t
+from libc.stdint cimport uint16_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
@@ -26,6 +29,7 @@ from propcore_terrain._itm_attenuation cimport (
     reference_db,
     scatter_line,
     sight_curve,
+    smooth_horizon_m,
     smooth_horizons_m,
 )
 from propcore_terrain._itm_survey_kernel cimport (
@@ -70,6 +74,7 @@ ctypedef struct Radial:
     Point *points
     Corner *hull
     int corners
+    int hull_end  # The last point that the hull has taken in.
     int tx_corner  # The horizons of the last receiver.
     int rx_corner
     Deciles deciles
@@ -104,6 +109,7 @@ ctypedef struct Block:
     double scatter_m[BLOCK]
     double scatter_db_per_m[BLOCK]
     double loss_db[BLOCK]
+    double warnings[BLOCK]
 
 
 cdef inline Sum _plus(Sum before, double term) noexcept nogil:
@@ -186,8 +192,10 @@ cdef inline void _survey(Radial *radial, int n, Block *block, int k) noexcept no
     cdef double slack_rad = 0.5 * (radial.most_curvature_per_m - curvature) * block.distance_m[k]
     cdef double tx_rad = -INFINITY, rx_rad = 0.0
     cdef int tx_horizon = n, rx_horizon = n
+    while radial.hull_end < n - 1:
+        radial.hull_end += 1
+        _extend_hull(radial, radial.hull_end)
     if n > 1:
-        _extend_hull(radial, n - 1)
         tx_rad = _horizon_rad(radial, &radial.tx_corner, 0.0, tx_top_m, curvature, slack_rad)
     cdef bint obstructed = tx_rad > elevation_angle_rad(
         rx_top_m - tx_top_m, block.distance_m[k], curvature
@@ -206,7 +214,9 @@ cdef inline void _survey(Radial *radial, int n, Block *block, int k) noexcept no
     block.tx_height_m[k] = radial.tx_height_m + _rise_m(radial, seen.tx, 0)
     block.rx_height_m[k] = radial.rx_height_m + _rise_m(radial, seen.rx, n)
     block.window_m[k] = (seen.end - seen.start) * step_m
-    block.irregularity_m[k] = interdecile_range_m(radial.z, n, seen.start, seen.end, &radial.deciles)
+    block.irregularity_m[k] = interdecile_range_m(
+        radial.z, n, seen.start, seen.end, &radial.deciles
+    )
 
 
 cdef inline Path _path(const Block *block, int k, double f_mhz) noexcept nogil:
@@ -220,6 +230,25 @@ cdef inline Path _path(const Block *block, int k, double f_mhz) noexcept nogil:
 
 cdef inline Line _line(const Block *block, int k) noexcept nogil:
     return Line(block.intercept_db[k], block.slope_db_per_m[k])
+
+
+cdef inline double _terminal_warnings(Terminal end, double curvature_per_m) noexcept nogil:
+    cdef double share = end.horizon_m / smooth_horizon_m(end.height_m, curvature_per_m)
+    return (
+        where(fabs(end.angle_rad) > 0.2, 1.0, 0.0) + where(share < 0.1, 2.0, 0.0)
+        + where(share > 3.0, 4.0, 0.0)
+    )
+
+
+cdef inline double _warnings(
+    const Path *path, double distance_m, double refractivity_n
+) noexcept nogil:
+    return (
+        where(refractivity_n < 250.0, 1.0, 0.0)
+        + where(distance_m < 5.0 * fabs(path.tx.height_m - path.rx.height_m), 2.0, 0.0)
+        + 4.0 * _terminal_warnings(path.tx, path.curvature_per_m)
+        + 32.0 * _terminal_warnings(path.rx, path.curvature_per_m)
+    )
 
 
 # propcore: vector
@@ -249,6 +278,7 @@ cdef void find_losses(size_t count, Block *block, const Radio *given) noexcept n
         block.tx_height_m[k], block.rx_height_m[k] = path.tx.height_m, path.rx.height_m
         block.tx_horizon_m[k], block.rx_horizon_m[k] = path.tx.horizon_m, path.rx.horizon_m
         block.tx_angle_rad[k], block.rx_angle_rad[k] = path.tx.angle_rad, path.rx.angle_rad
+        block.warnings[k] = _warnings(&path, block.distance_m[k], block.refractivity_n[k])
     for k in range(whole_lanes(count)):
         path = _path(block, k, radio.f_mhz)
         line = diffraction_line(&path, radio.masts_m2, 10.0, impedance, &least_x)
@@ -284,42 +314,58 @@ cdef void find_losses(size_t count, Block *block, const Radio *given) noexcept n
         )
 
 
-cdef inline void _walk(
-    Radial *radial, int count, const Radio *radio, double sea_level_n, double *results
-) noexcept nogil:
+cdef inline void _sum_up(Radial *radial, int count, double sea_level_n) noexcept nogil:
+    cdef Point sums
     cdef double highest_m = -INFINITY
-    cdef Block block
-    cdef int n, k, first = 1
-    memset(&block, 0, sizeof(Block))  # A short radial leaves some places unused.
-    radial.points[0] = Point(Sum(0.0, 0.0), Sum(0.0, 0.0))
+    cdef int n
+    memset(&sums, 0, sizeof(Point))
+    radial.points[0] = sums
     for n in range(count):
-        radial.points[n + 1].total = _plus(radial.points[n].total, radial.z[n])
-        radial.points[n + 1].moment = _plus(radial.points[n].moment, n * radial.z[n])
+        sums.total = _plus(sums.total, radial.z[n])
+        sums.moment = _plus(sums.moment, n * radial.z[n])
+        radial.points[n + 1] = sums
         highest_m = max(highest_m, _mean_elevation_m(radial.points, n))
     radial.most_curvature_per_m = earth_curvature(surface_refractivity(sea_level_n, highest_m))
-    while first < count:
-        for k in range(BLOCK):
-            n = min(first + k, count - 1)
-            block.distance_m[k] = n * radial.spacing_m
-            block.refractivity_n[k] = _mean_elevation_m(radial.points, n)
+
+
+cdef inline void _walk(
+    Radial *radial, int count, const Radio *radio, double sea_level_n, double *results,
+    uint16_t *flags
+) noexcept nogil:
+    cdef Block block
+    cdef int receivers[BLOCK]
+    cdef int n = 1, k, taken
+    memset(&block, 0, sizeof(Block))  # A short radial leaves some places unused.
+    while n < count:
+        taken = 0
+        while n < count and taken < BLOCK:
+            receivers[taken] = n
+            taken += flags == NULL or flags[n] != 0
+            n += 1
+        for k in range(taken):
+            block.distance_m[k] = receivers[k] * radial.spacing_m
+            block.refractivity_n[k] = _mean_elevation_m(radial.points, receivers[k])
         find_curvatures(BLOCK, &block, sea_level_n)
-        for k in range(min(count - first, BLOCK)):
-            _survey(radial, first + k, &block, k)
+        for k in range(taken):
+            _survey(radial, receivers[k], &block, k)
         find_losses(BLOCK, &block, radio)
-        for k in range(min(count - first, BLOCK)):
-            results[first + k] = block.loss_db[k]
-        first += BLOCK
+        for k in range(taken):
+            results[receivers[k]] = block.loss_db[k]
+            if flags != NULL:
+                flags[receivers[k]] = <uint16_t>block.warnings[k]
 
 
 # propcore: kernel scalar
 cdef double losses(
-    double profile, double radial_results, double frequency_hz, double tx_height_m,
-    double rx_height_m, double refractivity_n, double resistance, double reactance,
-    double time_deviate, double location_deviate, double situation_deviate, const double climate,
-    const double mode, const double with_location, const double with_situation
+    double profile, double radial_results, double radial_flags, double frequency_hz,
+    double tx_height_m, double rx_height_m, double refractivity_n, double resistance,
+    double reactance, double time_deviate, double location_deviate, double situation_deviate,
+    const double climate, const double mode, const double with_location,
+    const double with_situation
 ) noexcept nogil:
     cdef const Profile *ground = profile_at(profile)
     cdef double *results = <double *><uintptr_t>radial_results
+    cdef uint16_t *flags = <uint16_t *><uintptr_t>radial_flags
     cdef size_t n
     for n in range(ground.count):
         results[n] = NAN
@@ -337,10 +383,11 @@ cdef double losses(
         tx_height_m=tx_height_m, rx_height_m=rx_height_m, most_curvature_per_m=0.0,
         points=<Point *>malloc((ground.count + 1) * sizeof(Point)),
         hull=<Corner *>malloc(ground.count * sizeof(Corner)),
-        corners=0, tx_corner=0, rx_corner=0, deciles=Deciles(0.0, 0.0),
+        corners=0, hull_end=0, tx_corner=0, rx_corner=0, deciles=Deciles(0.0, 0.0),
     )
     if radial.points != NULL and radial.hull != NULL:
-        _walk(&radial, ground.count, &radio, refractivity_n, results)
+        _sum_up(&radial, ground.count, refractivity_n)
+        _walk(&radial, ground.count, &radio, refractivity_n, results, flags)
     free(radial.points)
     free(radial.hull)
     return 0.0

@@ -47,14 +47,17 @@ cdef inline Foregrounds foregrounds(
     """The horizons are counted from their own ends. On a clear path they are `intervals`."""
     cdef double tx_foot = minimum(15.0 * tx_height_m / spacing_m, tx_horizon / 10.0)
     cdef double rx_foot = minimum(15.0 * rx_height_m / spacing_m, rx_horizon / 10.0)
-    cdef Window tx = Window(whole_part(tx_foot), intervals - whole_part(rx_foot)), rx = tx
+    cdef Window tx = Window(whole_part(tx_foot), intervals - whole_part(rx_foot))
+    cdef Window rx = tx
     if tx_horizon < intervals:
-        tx = Window(min(tx.first, (tx_horizon - 1) // 10), tx_horizon - tx_horizon // 10)
-        rx = Window(
-            intervals - rx_horizon + rx_horizon // 10,
-            max(rx.last, intervals - (rx_horizon - 1) // 10),
-        )
-    return Foregrounds(tx_foot, intervals - rx_foot, tx, rx)
+        # A horizon counts as just short of its sample, where NTIA's program leaves it to rounding.
+        tx.first = min(tx.first, (tx_horizon - 1) // 10)
+        tx.last = tx_horizon - tx_horizon // 10
+        rx.first = intervals - rx_horizon + rx_horizon // 10
+        rx.last = max(rx.last, intervals - (rx_horizon - 1) // 10)
+    cdef Foregrounds seen
+    seen.start, seen.end, seen.tx, seen.rx = tx_foot, intervals - rx_foot, tx, rx
+    return seen
 
 
 cdef inline double fitted_slope(

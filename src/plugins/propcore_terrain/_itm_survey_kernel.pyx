@@ -4,7 +4,7 @@ Most of the time goes to two order statistics. They are found by counting, which
 on integer keys that sort as the heights do.
 """
 
-from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint32_t
+from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint32_t, uintptr_t
 from libc.string cimport memcpy
 
 from propcore.native.abi cimport bits_float, double_bits, float_bits, whole_lanes
@@ -14,32 +14,41 @@ from propcore.native.profile cimport Profile, profile_at
 cdef enum:
     MOST_SAMPLES = 256  # 245, in whole lanes. A sample's number fits the low byte of its key.
     STRETCH = 32
+    SUM_LANES = 32
+
+# 0, 1, 2...: a load is quicker than converting a loop's counter.
+cdef double RAMP[MOST_SAMPLES]
+RAMP = list(range(MOST_SAMPLES))
 
 
 cdef inline void _sums(const double *z, int count, double *total, double *moment) noexcept nogil:
-    """Σz and Σiz, in eight lanes."""
-    cdef double totals[8]
-    cdef double moments[8]
+    """Σz and Σiz. Sums in many lanes, folded by halves, vectorise where one sum would not."""
+    cdef double totals[SUM_LANES]
+    cdef double moments[SUM_LANES]
     cdef double place = 0.0
-    cdef int row, lane
-    for lane in range(8):
-        totals[lane] = moments[lane] = 0.0
-    for row in range(count // 8):
-        for lane in range(8):
+    cdef size_t lane
+    for lane in range(<size_t>SUM_LANES):
+        totals[lane] = moments[lane] = 0.0 * RAMP[lane]  # A plain zero becomes a slow memset.
+    while count >= SUM_LANES:
+        for lane in range(<size_t>SUM_LANES):
             totals[lane] += z[lane]
             moments[lane] += place * z[lane]
-        z += 8
-        place += 8.0
-    for lane in range(8):
-        moments[lane] += lane * totals[lane]
-    total[0], moment[0] = _sum_of_eight(totals), _sum_of_eight(moments)
-    for lane in range(count % 8):
-        total[0] += z[lane]
-        moment[0] += (place + lane) * z[lane]
+        z, place, count = z + SUM_LANES, place + SUM_LANES, count - SUM_LANES
+    for lane in range(<size_t>count):
+        totals[lane] += z[lane]
+        moments[lane] += place * z[lane]
+    for lane in range(<size_t>SUM_LANES):
+        moments[lane] += RAMP[lane] * totals[lane]
+    total[0], moment[0] = _fold(totals), _fold(moments)
 
 
-cdef inline double _sum_of_eight(const double *x) noexcept nogil:
-    return ((x[0] + x[4]) + (x[1] + x[5])) + ((x[2] + x[6]) + (x[3] + x[7]))
+cdef inline double _fold(double *x) noexcept nogil:
+    cdef size_t lane
+    for lane in range(4):
+        x[lane] = ((x[lane] + x[lane + 4]) + (x[lane + 8] + x[lane + 12])) + (
+            (x[lane + 16] + x[lane + 20]) + (x[lane + 24] + x[lane + 28])
+        )
+    return (x[0] + x[2]) + (x[1] + x[3])
 
 
 cdef inline int32_t _key(double height_m) noexcept nogil:
@@ -52,51 +61,49 @@ cdef inline double _height_m(int32_t key) noexcept nogil:
 
 
 cdef inline void _copy_pairs(
-    const double *z, const int *places, size_t count, double *pairs
+    const double *z, const double *marks, size_t count, double *pairs
 ) noexcept nogil:
     """One move for both neighbors, which is quicker than a vector gather of each."""
-    cdef size_t row, j
+    cdef size_t row, j, place
     for row in range(count // 8):
         for j in range(8):
-            memcpy(&pairs[2 * (8 * row + j)], &z[places[8 * row + j]], 2 * sizeof(double))
+            place = <uint32_t>double_bits(marks[8 * row + j])
+            memcpy(&pairs[2 * (8 * row + j)], &z[place], 2 * sizeof(double))
 
 
 # propcore: vector
-cdef void resample(
+cdef double resample(
     const double *z, int intervals, double start, double step, int count, double *heights,
-    double *line
+    int32_t *keys
 ) noexcept nogil:
-    """Interpolate `count` heights, and give the level and slope of their fitted line."""
-    cdef int padded = whole_lanes(count + 15), j
-    cdef int places[MOST_SAMPLES]
-    cdef double shares[MOST_SAMPLES]
+    """Interpolate heights, key them about their fitted line, and return its slope."""
+    cdef size_t padded = whole_lanes(count + 15), j
+    cdef double marks[MOST_SAMPLES]
     cdef double pairs[2 * MOST_SAMPLES]
-    cdef double x, total, moment
+    # Adding this rounds to a whole number, which the low bits of the sum then hold.
+    cdef double shift = 6755399441055744.0, last = shift + (intervals - 1), mark, share
     for j in range(padded):
-        x = start + step * j
-        places[j] = min(<int>x, intervals - 1)
-        shares[j] = x - places[j]
-    _copy_pairs(z, places, padded, pairs)
+        mark = ((start - 0.5) + step * RAMP[j]) + shift
+        marks[j] = mark if mark < last else last
+    _copy_pairs(z, marks, padded, pairs)
     for j in range(padded):
-        heights[j] = pairs[2 * j] + shares[j] * (pairs[2 * j + 1] - pairs[2 * j])
+        share = (start + step * RAMP[j]) - (marks[j] - shift)
+        heights[j] = pairs[2 * j] + share * (pairs[2 * j + 1] - pairs[2 * j])
+    cdef double total, moment
     _sums(heights, count, &total, &moment)
-    line[1] = fitted_slope(heights, Window(0, count - 1), total, moment)
-    line[0] = total / count - 0.5 * (count - 1) * line[1]
+    cdef double slope = fitted_slope(heights, Window(0, count - 1), total, moment)
+    cdef double level_m = total / count - 0.5 * (count - 1) * slope
+    cdef int number
+    for number in range(<int>padded):
+        keys[number] = _key(heights[number] - (level_m + slope * RAMP[number])) & ~255 | number
+    _pad(keys + count)
+    return slope
 
 
-# propcore: vector
-cdef double make_keys(
-    const double *heights, int count, double slope, double level_m, int32_t *keys
-) noexcept nogil:
-    """Key the heights about a line, with the padding lowest. Return the largest magnitude."""
-    cdef int padded = whole_lanes(count + 15), j
-    cdef int32_t key, size, largest = 0
-    for j in range(padded):
-        key = _key(heights[j] - (level_m + slope * j))
-        size = key ^ (key >> 31) if j < count else 0
-        largest = max(largest, size)
-        keys[j] = (key & ~255) | j if j < count else INT32_MIN
-    return _height_m(largest)
+cdef inline void _pad(int32_t *keys) noexcept nogil:
+    cdef int j
+    for j in range(16):
+        keys[j] = INT32_MIN
 
 
 # propcore: vector
@@ -167,6 +174,10 @@ cdef double _ranked_exactly(
     return alike[rank - 1]
 
 
+cdef inline void *_aligned(void *space) noexcept nogil:
+    return <void *>((<uintptr_t>space + 63) & ~<uintptr_t>63)
+
+
 cdef double interdecile_range_m(
     const double *z, int intervals, double start, double end, Deciles *deciles
 ) noexcept nogil:
@@ -175,16 +186,20 @@ cdef double interdecile_range_m(
         return 0.0
     cdef int decile = min(max(whole_part(end - start + 8.0) // 10, 4), 25)
     cdef int count = 10 * decile - 5
-    cdef double heights[MOST_SAMPLES]
-    cdef int32_t keys[MOST_SAMPLES]
-    cdef double line[2]
-    resample(z, intervals, start, (end - start) / (count - 1), count, heights, line)
-    cdef double level_m = line[0], slope = line[1]
-    cdef double largest_m = make_keys(heights, count, slope, level_m, keys)
-    if not 5e-10 <= largest_m < 1e30:
-        return 0.0 if largest_m < 5e-10 else NAN
-    if not deciles.upper_m > deciles.lower_m:
-        deciles[0] = Deciles(0.5 * largest_m, -0.5 * largest_m)
+    cdef double height_space[MOST_SAMPLES + 8]
+    cdef int32_t key_space[MOST_SAMPLES + 32]
+    cdef double *heights = <double *>_aligned(height_space)
+    cdef int32_t *keys = <int32_t *>_aligned(key_space)
+    cdef int32_t ends[4]
+    cdef double slope = resample(
+        z, intervals, start, (end - start) / (count - 1), count, heights, keys
+    )
+    if not deciles.upper_m - deciles.lower_m > 5e-10:
+        split(keys, count, INT32_MIN, ends)
+        split(keys, count, INT32_MAX, ends + 2)
+        deciles[0] = Deciles(0.5 * _height_m(ends[3]), 0.5 * _height_m(ends[0]))
+        if deciles.upper_m - deciles.lower_m <= 5e-10:
+            return 0.0
     cdef double gap_m = 2.0 * (deciles.upper_m - deciles.lower_m) / count
     cdef int lower_rank = count + 1 - decile
     cdef int32_t upper = _ranked_key(keys, count, decile, deciles.upper_m, gap_m)
