@@ -97,12 +97,25 @@ def test_radials_read_tiles_across_longitude_180(tmp_path):
     sizes = {"radius_m": 40e3, "resolution_m": 2e3, "spacing_m": 100, **RADIO}
     with pytest.raises(pc.InputError, match=r"lacks the tile S18E179.hgt"):
         pc.terrain_map(far_ground, pc.Terrain.open(tmp_path), site, **sizes)
+    with pytest.raises(pc.InputError, match=r"lacks the tiles (S1[78][EW]1\d\d.hgt,? ){3}\("):
+        pc.terrain_map(far_ground, pc.Terrain.open(tmp_path), (-17.1, -179.9), **sizes)
     write_hgt(tmp_path, "S18E179.hgt", -18, 179, (-17, 180))
     result = pc.terrain_map(far_ground, pc.Terrain.open(tmp_path), site, **sizes)
     expected_m = slope_m(result.latitude_deg[:, None], result.longitude_deg, (-17, 180))
     # A pixel is up to 1 km from its radial, on a slope of 2.5 %.
     assert np.nanmax(abs(result.loss_db * 100 - expected_m)) < 30
     assert abs(np.nanmean(result.loss_db * 100 - expected_m)) < 1
+
+
+@pytest.mark.parametrize("longitude", [180, -180, 0, 360])
+@pytest.mark.parametrize("west", [-180, 0])
+def test_a_grid_of_the_whole_earth_has_no_edge(west, longitude):
+    plateau = pc.Terrain.from_array(np.full((90, 180), 700), bounds=(west, -90, west + 360, 90))
+    options = {"radius_m": 5e3, "resolution_m": 250, **RADIO}
+    result, elsewhere = (
+        pc.terrain_map("deygout", plateau, (10, east), **options) for east in (longitude, 77)
+    )
+    np.testing.assert_allclose(result.loss_db, elsewhere.loss_db, atol=1e-4)
 
 
 @pytest.mark.parametrize("excess", [False, True])

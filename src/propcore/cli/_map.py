@@ -96,7 +96,7 @@ def map_command(
     height, width = result.loss_db.shape
     outside = result.outside_count
     print(
-        f"{width:,} by {height:,} pixels of {result.resolution_m:.3g} m; {result.pixel_count:,} "
+        f"{width:,} by {height:,} pixels of {round(result.resolution_m, 2):g} m; {result.pixel_count:,} "
         f"have a value"
         + (f", {outside:,} of them outside the model's valid range" if outside else "")
     )

@@ -12,7 +12,7 @@ from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model
 from propcore.core._broadcast import accept_workers
 from propcore.coverage import _inputs, _site
-from propcore.coverage._fan import Fan, run_all
+from propcore.coverage._fan import MOST_RADIUS_M, Fan, run_all
 from propcore.coverage._grid import Disc, Grid, Wedge
 from propcore.coverage._losses import Losses
 from propcore.coverage._result import TerrainMap
@@ -71,6 +71,8 @@ def terrain_map(
     masts: dict[tuple[tuple[float, float], Any], list[int]] = {}
     for number, site in enumerate(listed):
         masts.setdefault((_site.place_of(site), site.height_m), []).append(number)
+    for center, _ in masts:
+        terrain._ground.require_tiles(center, min(radius_m - resolution_m, MOST_RADIUS_M))
     sizes = {"radius_m": radius_m, "resolution_m": resolution_m, "spacing_m": spacing_m}
     for (center, tx_m), numbers in masts.items():
         fan = Fan(losses, terrain, center, (tx_m, rx_m), **sizes)

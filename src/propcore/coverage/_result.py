@@ -126,6 +126,4 @@ class TerrainMap:
     def __repr__(self) -> str:
         height, width = self.loss_db.shape
         sites = f"{len(self.sites)} site{'s' * (len(self.sites) > 1)}"
-        return (
-            f"<pc.TerrainMap of {sites}: {width} by {height} pixels of {self.resolution_m:.3g} m>"
-        )
+        return f"<pc.TerrainMap of {sites}: {width} by {height} pixels of {round(self.resolution_m, 2):g} m>"

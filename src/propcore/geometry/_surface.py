@@ -42,6 +42,23 @@ class Surface:
             heights_m[gaps] = self.fill_m
         return heights_m
 
+    def require_tiles(self, center: tuple[float, float], radius_m: float) -> None:
+        """Name all the SRTM tiles that a circle lacks, before any is read."""
+        if self.fill_m is None and all(mosaic.placed[0][0].srtm for mosaic in self.mosaics):
+            rings_m = np.linspace(0, radius_m, 2 + int(radius_m / 30e3))[:, None]
+            points = np.reshape(destinations(center, np.arange(0.5, 360, 2), rings_m), (2, -1))
+            if absent := self._without_tile(*points):
+                self.refuse(*points[:, absent])
+
+    def _without_tile(self, latitude: Floats, longitude: Floats) -> list[int]:
+        """Return the first of the points in each square degree that no tile covers."""
+        _, firsts = np.unique(np.floor(latitude) * 1000 + np.floor(longitude), return_index=True)
+        return [
+            k
+            for k in sorted(firsts.tolist())
+            if not any(mosaic.tile_at(latitude[k], longitude[k]) for mosaic in self.mosaics)
+        ]
+
     def refuse(self, latitude: Floats, longitude: Floats) -> NoReturn:
         """Name the void or the missing tiles at these points."""
         kind, option = ("clutter", "clutter_fill_m") if self.clutter else ("terrain", "fill_m")
@@ -59,13 +76,9 @@ class Surface:
                 f"{place} lies outside the {kind} {self.name}. Check the signs and the order of "
                 f"latitude and longitude, add a file that covers it, {remedy}"
             )
-        corners = np.unique(np.floor([latitude, longitude]), axis=1).T.tolist()
-        absent = [
-            srtm_name(south, west)
-            for south, west in corners
-            if not any(mosaic.tile_at(south + 0.5, west + 0.5) for mosaic in self.mosaics)
+        names = [
+            srtm_name(latitude[k], longitude[k]) for k in self._without_tile(latitude, longitude)
         ]
-        names = list(dict.fromkeys([srtm_name(*point), *absent]))
         raise InputError(
             f"the {kind} {self.name} lacks the tile{'s' * (len(names) > 1)} "
             f"{', '.join(names[:12])}{', ...' * (len(names) > 12)} (first needed at {place}). "
@@ -89,6 +102,7 @@ class Surroundings:
         """Return a row for each geodesic: `counts` even heights over its length, then NaN."""
         shares = np.linspace(0, 1, 3 * math.ceil(length_m.max() / _CUBIC_M) + 1)
         knots = destinations(self._center, azimuth_deg[:, None], length_m[:, None] * shares)
+        knots[1][:, 0] = self._center[1]  # As given, since it decides on which side 180 lies.
         heights_m = np.full((len(counts), counts.max()), np.nan)
         for mosaic, (cells, top, left) in self.windows:
             rows, columns = mosaic.locate(*knots)

@@ -140,7 +140,7 @@ class Terrain:
         )
 
     def __repr__(self) -> str:
-        return f"<pc.Terrain of {self._ground.name}, cells of {self.spacing_m:.3g} m>"
+        return f"<pc.Terrain of {self._ground.name}, cells of {round(self.spacing_m, 2):g} m>"
 
 
 def point_counts(length_m: Floats, spacing_m: float) -> NDArray[np.int64]:

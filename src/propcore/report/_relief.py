@@ -67,7 +67,7 @@ def description(result: TerrainMap) -> str:
     rx_m = result.model.parameters["rx_height_m"]
     text = (
         f"{radio_text(result.model)}, receiver {rx_m:g} m above ground, "
-        f"radius {result.radius_m / 1e3:g} km, pixels of {result.resolution_m:.3g} m"
+        f"radius {result.radius_m / 1e3:g} km, pixels of {round(result.resolution_m, 2):g} m"
     )
     if outside := result.outside_count:
         text += f"; {outside:,} of {result.pixel_count:,} pixels outside the model's valid range"
