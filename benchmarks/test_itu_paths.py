@@ -118,7 +118,9 @@ def test_map(measure, tile):
         return pc.terrain_map(model, terrain, SITE, **sizes)
 
     found = measure(run, units=run().pixel_count, rounds=5)
-    assert 120 < np.nanmedian(found.loss_db) < 200
+    # Half the pixels lie beyond this distance.
+    free_db = pc.model("free_space").loss_db(radius_m / math.sqrt(2), frequency_hz=2e9)
+    assert free_db < np.nanmedian(found.loss_db) < 200
 
 
 @pytest.mark.peer(MAP, "pycraf", bar=5)
