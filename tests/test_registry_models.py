@@ -1,5 +1,7 @@
 """What must hold for every registered model."""
 
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,16 +20,15 @@ def test_check_model(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_kernel_equals_reference(name):
-    variants = [
-        (variant, _cases.spans(variant), _cases.landmarks(variant))
-        for variant in _cases.variants(pc.model(name))
-    ]
+    variants = _cases.variants(pc.model(name))
+    describe = functools.cache(lambda model: (_cases.spans(model), _cases.landmarks(model)))
     compared = []
 
     @settings(max_examples=30)
     @given(st.data())
     def compare(data):
-        model, spans, landmarks = data.draw(st.sampled_from(variants))
+        model = data.draw(st.sampled_from(variants))
+        spans, landmarks = describe(model)
         link = {
             key: data.draw(st.sampled_from(landmarks[key]) | st.floats(0, 1).map(span.at), key)
             for key, span in spans.items()

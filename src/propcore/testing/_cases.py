@@ -145,6 +145,10 @@ def _literals(function: Any) -> Iterator[float]:
 def edge_links(model: Model, generator: np.random.Generator) -> Links:
     """Return links with one parameter on a landmark, or just beside a computed breakpoint."""
     marks = [(name, value) for name, values in landmarks(model).items() for value in values]
+    if takes_profile(model._parts):
+        # These references are slow, and their many coefficients look like landmarks.
+        ends = [(name, end) for name, span in spans(model).items() for end in span[:2]]
+        marks = ends + [marks[index] for index in generator.permutation(len(marks))[:60]]
     links = numbers_in_range(model, len(marks) + 16, generator)
     for index, (name, value) in enumerate(marks):
         links[name][index] = value

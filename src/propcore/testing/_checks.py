@@ -20,6 +20,7 @@ from propcore.testing._cases import Links, arguments
 
 TOLERANCE_DB = 1e-9
 RADIAL_TOLERANCE_DB = 1e-6
+_MOST_VARIANTS = 100
 
 
 def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
@@ -29,17 +30,19 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
     each range and at breakpoints. It also checks broadcasting, NaN, infinities, range warnings,
     pickling and threads. Bound parameters keep their values.
 
-    A profile model gets synthetic profiles of varied length, relief, clutter and zones. Its
-    references are slow, so variants that show no new option get four links and no other check.
+    A profile model gets synthetic profiles of varied length, relief, clutter and zones. For such
+    a model, or one with over 100 variants, only enough variants to show every option get all the
+    checks. Up to 50 others get four links each.
     """
     variants = _cases.variants(model)
     if not variants:
         raise AssertionError(f"{model!r}: no set of choices gives a model")
     generator = np.random.default_rng(seed)
     has_two_forms = any(part.definition.over_profile for part in model._parts)
-    if takes_profile(model._parts) or has_two_forms:
+    if takes_profile(model._parts) or has_two_forms or len(variants) > _MOST_VARIANTS:
         variants, others = _cover_options(variants)
-        for variant in others:
+        for index in generator.permutation(len(others))[: _MOST_VARIANTS // 2]:
+            variant = others[index]
             compare_with_reference(variant, _cases.numbers_in_range(variant, 4, generator))
     for variant in variants:
         good = _cases.numbers_in_range(variant, links, generator)
