@@ -18,7 +18,6 @@ from terrain_support import hilly
 SITE = (44.5, -71.5)
 MAP, THREADS = "ITM map, 30 km, per pixel", "ITM map on two threads, per pixel"
 MEMORY = "map of ten times the pixels, memory beyond its layers"
-UNJUDGED = "ITM map with out_of_range='ignore', per pixel"
 _PEER_PIXELS = 20_000
 
 pytestmark = pytest.mark.filterwarnings("ignore::propcore.ValidityWarning")
@@ -56,21 +55,8 @@ def test_map(measure, setting, workers):
     assert 60 < np.nanmedian(result.loss_db) < 220
 
 
-@pytest.mark.ours(UNJUDGED)
-def test_map_without_ranges(measure, setting):
-    pixels = make_map(*setting).pixel_count
-    result = measure(lambda: make_map(*setting, out_of_range="ignore"), units=pixels, rounds=9)
-    assert result.pixel_count == pixels
-
-
-@pytest.mark.parametrize(
-    "work",
-    [
-        pytest.param(work, marks=pytest.mark.peer(work, "NTIA C++, a call per pixel", bar=5))
-        for work in (MAP, UNJUDGED)
-    ],
-)
-def test_ntia(measure, setting, work):
+@pytest.mark.peer(MAP, "NTIA C++, a call per pixel", bar=5)
+def test_ntia(measure, setting):
     """A random sample of the pixels stands for all. It also shows how they differ from links."""
     result, terrain = make_map(*setting), setting[0]
     pixels = np.argwhere(result.best_server >= 0)

@@ -128,6 +128,9 @@ def test_the_fast_way_and_threads_change_nothing(terrain, monkeypatch, excess):
     plain = pc.terrain_map(model, terrain, HOME, radius_m=6e3)
     np.testing.assert_array_equal(fast.loss_db, threaded.loss_db)
     np.testing.assert_allclose(fast.loss_db, plain.loss_db, atol=2e-5, rtol=0)
+    np.testing.assert_array_equal(fast.in_range, plain.in_range)
+    assert fast.notes == threaded.notes == plain.notes
+    assert "horizon" in fast.notes[0]
 
 
 def test_clutter_reaches_the_model(terrain):
@@ -171,7 +174,7 @@ def test_pixels_out_of_range_follow_the_policy(terrain):
     assert len(caught) == 1
     assert warned.outside_count == too_near.sum() > 300
     assert f"{too_near.sum()} of {warned.pixel_count:,} pixels" in warned.notes[0]
-    assert run("ignore").in_range is None
+    assert run("ignore").outside_count == warned.outside_count
     assert np.isnan(run("nan").loss_db[too_near]).all()
     with pytest.raises(pc.InputError, match="distance_m is outside"):
         run("raise")

@@ -94,11 +94,10 @@ def map_command(
     except InputError as error:
         raise _ground.in_options(error) from None
     height, width = result.loss_db.shape
-    outside = result.outside_count
     print(
-        f"{width:,} by {height:,} pixels of {round(result.resolution_m, 2):g} m; {result.pixel_count:,} "
-        f"have a value"
-        + (f", {outside:,} of them outside the model's valid range" if outside else "")
+        f"{width:,} by {height:,} pixels of {round(result.resolution_m, 2):g} m; "
+        f"{result.pixel_count:,} have a value, "
+        f"{result.outside_count:,} of them outside the model's valid range"
     )
     for path in output:
         if path.suffix.lower() in _GEOTIFF:

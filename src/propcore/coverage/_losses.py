@@ -1,7 +1,7 @@
 """Run a model for many receivers, and keep count of those outside its ranges."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,19 +9,18 @@ from numpy.typing import NDArray
 
 from propcore._errors import InputError
 from propcore.core import Model, _broadcast, _parts
-from propcore.core._builder import Builder, Check, Plan
+from propcore.core._builder import Check, Plan
 from propcore.core._handles import RADIAL_RESULTS
 from propcore.core._messages import outside_text, requirement
-from propcore.core._scope import combine
 from propcore.coverage import _inputs
+from propcore.coverage._radial import RADIAL_FLAGS, radial_plans
 from propcore.geometry._frame import Floats
 from propcore.geometry._profile import Profile
-from propcore.native import _arithmetic
 
 Integers = NDArray[np.int64]
 
 OUTSIDE, IMPOSSIBLE = 1, 2  # A link's flags, as in native/_program.pxd.
-# `Form.radial` computes every point, which pays only while a fair share of them is wanted.
+# `Form.radial` passes every point, which pays only while a fair share of them is wanted.
 _MOST_POINTS_PER_LINK = 8
 
 
@@ -44,10 +43,10 @@ class Losses:
         names = ["tx_height_m", *(name for name in _inputs.POSITIONS if name in numbers)]
         path = "profile" if self.takes_profile else "distance_m"
         self._plan = _parts.make_plan(model._parts, "loss_db", [path, *names])
-        self._radial = _radial_plans(model, names)
+        self._radial = radial_plans(model, names)
         self._lock = threading.Lock()
         self._links = self._impossible = 0
-        self._outside: dict[Check, tuple[Check, int]] = {}
+        self._outside: dict[object, tuple[Check, int]] = {}
         self._reasons: set[str] = set()
 
     def at_distances(self, distance_m: Floats, values: Mapping[str, Any]) -> Found:
@@ -60,18 +59,25 @@ class Losses:
         """Return the loss to point `steps[i]` of radial `lines[i]`. Each has `counts` points."""
         if self._radial is None or counts.sum() > _MOST_POINTS_PER_LINK * len(lines):
             return self.on_prefixes(radials, lines, steps + 1, **values)
-        radial, rest = self._radial
-        table = np.full(radials.elevation_m.shape, np.nan)
+        whole, rest, limits = self._radial
+        shape = radials.elevation_m.shape
+        table, marks = np.full(shape, np.nan), np.zeros(shape, np.uint16)
+        places = lines * shape[-1] + steps
+        marks.put(places, 1)
         structs = _structs(radials, np.arange(len(counts)), counts)
-        rows = _addresses(table)
-        given = {**values, "profile": _addresses(structs), RADIAL_RESULTS: rows}
-        _broadcast.run(radial, {name: given[name] for name in radial.inputs}, counts.shape)
-        loss_db = table.ravel().take(lines * len(table[0]) + steps)
+        buffers = {"profile": structs, RADIAL_RESULTS: table, RADIAL_FLAGS: marks}
+        given = values | {name: _addresses(buffer) for name, buffer in buffers.items()}
+        _broadcast.run(whole, {name: given[name] for name in whole.inputs}, counts.shape)
+        loss_db = table.take(places)
         if not np.isfinite(loss_db).all():
             return self.on_prefixes(radials, lines, steps + 1, **values)  # That can say why.
         distance_m = steps * float(radials.distance_m[0, 1])
-        others = self._run(rest, {**values, "distance_m": distance_m}, len(lines))
-        return Found(loss_db + others.loss_db, others.flags)
+        others_db, flags = self._run(rest, {**values, "distance_m": distance_m}, len(lines))
+        if limits:
+            broken = marks.take(places)
+            flags |= broken > 0
+            self._count(limits, [np.count_nonzero(broken & 1 << k) for k in range(len(limits))])
+        return Found(loss_db + others_db, flags)
 
     def on_prefixes(
         self, radials: Profile, lines: Integers, counts: Integers, **values: Any
@@ -98,10 +104,15 @@ class Losses:
             self._links += count
             self._impossible += impossible
             self._reasons.add(reason)
-            for check, outside in zip(plan.checks, outcome.outside, strict=True):
-                key = check._replace(slot=None, state=None)  # type: ignore[arg-type]
-                self._outside[key] = check, self._outside.get(key, (check, 0))[1] + outside
+        self._count(plan.checks, outcome.outside)
         return Found(loss_db, flags)
+
+    def _count(self, checks: Sequence[Check], counts: Sequence[Any]) -> None:
+        with self._lock:
+            for check, count in zip(checks, counts, strict=True):
+                # Two plans have checks of their own for one rule.
+                key = check.model, check.rule or (check.parameter, check.valid)
+                self._outside[key] = check, self._outside.get(key, (check, 0))[1] + int(count)
 
     def outside_text(self) -> str:
         """Say which ranges the links so far fell outside, if any."""
@@ -116,40 +127,6 @@ class Losses:
         """Say how many links so far had no loss, if any, and why."""
         reason = max(self._reasons, default="")
         return reason and f"{self._impossible:,} of {self._links:,} links have no loss ({reason})"
-
-
-def _radial_plans(model: Model, names: list[str]) -> tuple[Plan, Plan] | None:
-    """Return the plan of `Form.radial`, and that of the checks and of the rest of a sum."""
-    leads = [part for part in model._parts if part.definition.kind == "profile"]
-    if len(leads) != 1 or leads[0].definition.form(leads[0].values).radial is None:
-        return None
-    builder = Builder()
-    inputs = {name: builder.input(name) for name in ("distance_m", *names)}
-    scopes = [_parts.open_scope(builder, part, inputs) for part in model._parts]
-    losses = [builder.constant(0)]
-    for scope in scopes:
-        if scope.definition.kind != "profile":
-            losses.append(scope.result("loss_db"))
-            continue
-        assert scope.form.radial is not None
-        scope.given[RADIAL_RESULTS] = builder.constant(0)
-        # `Form.radial` gives the loss alone, so it cannot judge what the model finds in a profile.
-        unjudged = (
-            limit
-            for limit in scope.form.limits
-            if scope.missing(limit.subject, limit.low, limit.high)
-        )
-        if model._policy != "ignore" and not all(limit.required for limit in unjudged):
-            return None
-        # One call has one receiver's position, so a formula that reads it cannot serve them all.
-        if any(name.startswith("rx_l") for name in scope.names(scope.form.radial)):
-            return None
-        scope.check_limits("loss_db")
-    for scope in scopes:
-        scope.check_parameters(validity=True)
-    rest = builder.finish({"loss_db": combine(builder, _arithmetic.add, losses)})
-    own = [name for name in names if not name.startswith("rx_")]
-    return _parts.make_plan(leads, "radial", ["profile", *own]), rest
 
 
 def _structs(radials: Profile, lines: Integers, counts: Integers) -> NDArray[Any]:

@@ -130,15 +130,13 @@ def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], wedge: 
             won = pixels[better]
             best_dbm[won] = power_dbm[better]
         losses_db[won], servers[won] = loss_db[better], number
-        if result.in_range is not None:
-            result.in_range.ravel()[won] = flags[better] == 0
+        result.in_range.ravel()[won] = flags[better] == 0
 
 
 def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
     """Apply the model's range policy, and return what there is to say of its ranges."""
     policy = result.model._policy
-    impossible = losses.impossible_text()
-    outside = "" if policy == "ignore" else losses.outside_text()
+    impossible, outside = losses.impossible_text(), losses.outside_text()
     if impossible and result.pixel_count == 0 and policy != "nan":
         raise InputError(impossible)
     if outside and policy == "raise":
@@ -148,6 +146,6 @@ def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
             f"{result.outside_count:,} of {result.pixel_count:,} pixels are out of range: {outside}"
         )
     notes = tuple(filter(None, [impossible, outside]))
-    if notes and policy != "nan":
-        warnings.warn("; ".join(notes), ValidityWarning, stacklevel=3)
+    if warning := {"warn": "; ".join(notes), "ignore": impossible}.get(policy):
+        warnings.warn(warning, ValidityWarning, stacklevel=3)
     return notes

@@ -27,7 +27,7 @@ class TerrainMap:
     `best_server` is the index in `sites` of the strongest, or without powers of that with the
     least loss; the other layers are that site's. Where there is none it is -1, and the loss and
     power are NaN. `longitude_deg` rises steadily, so it may pass 180. `notes` says which of the
-    model's ranges were left. With ``out_of_range="ignore"`` none is judged, and `in_range` is None.
+    model's ranges were left.
     """
 
     __module__ = "propcore"
@@ -42,7 +42,7 @@ class TerrainMap:
     loss_db: NDArray[np.float32]
     power_dbm: NDArray[np.float32] | None
     best_server: NDArray[np.int16]
-    in_range: NDArray[np.bool_] | None
+    in_range: NDArray[np.bool_]
     radius_m: float
     resolution_m: float
     spacing_m: float
@@ -71,7 +71,7 @@ class TerrainMap:
             np.full(grid.shape, np.nan, np.float32),
             None if sites[0].power_dbm is None else np.full(grid.shape, np.nan, np.float32),
             np.full(grid.shape, -1, np.int16),
-            None if model._policy == "ignore" else np.zeros(grid.shape, np.bool_),
+            np.zeros(grid.shape, np.bool_),
             radius_m,
             resolution_m,
             spacing_m,
@@ -84,10 +84,8 @@ class TerrainMap:
         return sum(int(np.count_nonzero(self.best_server[k : k + _BLOCK] >= 0)) for k in rows)
 
     @property
-    def outside_count(self) -> int | None:
-        """The number of those whose link lies outside the model's valid range, if judged."""
-        if self.in_range is None:
-            return None
+    def outside_count(self) -> int:
+        """The number of those whose link lies outside the model's valid range."""
         return self.pixel_count - int(np.count_nonzero(self.in_range))
 
     def to_geotiff(self, path: str | os.PathLike[str]) -> None:
@@ -126,4 +124,4 @@ class TerrainMap:
     def __repr__(self) -> str:
         height, width = self.loss_db.shape
         sites = f"{len(self.sites)} site{'s' * (len(self.sites) > 1)}"
-        return f"<pc.TerrainMap of {sites}: {width} by {height} pixels of {round(self.resolution_m, 2):g} m>"
+        return f"<pc.TerrainMap of {sites}: {width} by {height} pixels>"
