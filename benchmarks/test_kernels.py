@@ -1,6 +1,7 @@
 """Single models through the public API, beside NumPy, pycraf and plain Python."""
 
 import functools
+import os
 import subprocess
 import sys
 from math import log10
@@ -111,7 +112,10 @@ def test_scalar_math(measure):
 
 
 def python(code):
-    return functools.partial(subprocess.run, [sys.executable, "-c", code], check=True)
+    # An installed package has its bytecode; here the warm-up round writes it.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    command = [sys.executable, "-c", code]
+    return functools.partial(subprocess.run, command, env=environment, check=True)
 
 
 @pytest.mark.ours("import and first result")

@@ -10,16 +10,25 @@ cdef inline double mast_and_distance_db(double distance_m, double hb_m) noexcept
     return slope_db(log_hb) * log10(distance_m * 1e-3) - 13.82 * log_hb
 
 
-# propcore: kernel
-cdef inline double hata(
-    double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
-    const double k0, const double k1, const double k2
+# propcore: kernel loops=rx_height_m
+cdef inline void hata_line(
+    double frequency_hz, double tx_height_m, double rx_height_m,
+    const double k0, const double k1, const double k2, double *at_1_km_db, double *decade_db
 ) noexcept nogil:
     # Every environment but the large city is a quadratic in log F.
     cdef double log_f = log10(frequency_hz * 1e-6)
-    return (
-        k0 + log_f * (k1 + log_f * k2) - medium_city_height_gain_db(log_f, rx_height_m)
-    ) + mast_and_distance_db(distance_m, tx_height_m)
+    cdef double log_hb = log10(tx_height_m)
+    at_1_km_db[0] = (
+        k0 + log_f * (k1 + log_f * k2) - 13.82 * log_hb
+    ) - medium_city_height_gain_db(log_f, rx_height_m)
+    decade_db[0] = slope_db(log_hb)
+
+
+# propcore: kernel
+cdef inline double along_line(
+    double distance_m, double at_1_km_db, double decade_db
+) noexcept nogil:
+    return (at_1_km_db - 3.0 * decade_db) + decade_db * log10(distance_m)
 
 
 # propcore: kernel
