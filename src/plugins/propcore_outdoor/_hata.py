@@ -24,7 +24,7 @@ _AREA_GAINS = {
 _ERICSSON_SETS = {"urban": (36.2, 30.2), "suburban": (43.2, 68.93), "rural": (45.95, 100.6)}
 
 
-def _hata_db(k0: float, k1: float, k2: float) -> kit.Term:
+def _line_db(k0: float, k1: float, k2: float) -> kit.Term:
     # In two steps, so that a bound model's single link costs one logarithm.
     at_1_km_db, decade_db = kernel.hata_line.results(k0=k0, k1=k1, k2=k2)
     return kernel.along_line(at_1_km_db=at_1_km_db, decade_db=decade_db)
@@ -40,7 +40,7 @@ def area_gain_db(environment: str, frequency_hz: kit.Operand = "frequency_hz") -
 
 def _hata_db(environment: str) -> kit.Term:
     k0, k1, k2 = (0, 0, 0) if environment == "medium_city" else _AREA_GAINS[environment]
-    return _hata_db(69.55 - k0, 26.16 - k1, -k2)
+    return _line_db(69.55 - k0, 26.16 - k1, -k2)
 
 
 @kit.declare(
@@ -91,7 +91,7 @@ def cost231_hata(environment: str) -> kit.Form:
     """
     centre_db = 3.0 if environment == "metropolitan" else 0.0
     return kit.Form(
-        _hata_db(46.3 + centre_db, 33.9, 0.0),
+        _line_db(46.3 + centre_db, 33.9, 0.0),
         HATA_RANGES | {"frequency_hz": (1500e6, 2000e6)},
         possible=ABOVE_GROUND,
     )
