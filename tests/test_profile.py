@@ -137,6 +137,16 @@ def test_another_kind_of_model_may_have_a_choice_called_profile():
     assert wall.reference_loss_db(profile="high") == 9
 
 
+def test_a_model_with_thousands_of_variants_lists_each_option_once():
+    @pc.define(choices=dict.fromkeys("abc", range(10)))
+    def table(a=3, b=0, c=0):
+        return a + b + c
+
+    assert len(table.info.variants) == 1 + 3 * 9
+    assert {"a": 3, "b": 0, "c": 9} in table.info.variants
+    assert len(table.bind(a=1).info.variants) == 100
+
+
 def test_a_model_keeps_its_resource_alive_and_loads_the_default_late():
     loaded = []
 

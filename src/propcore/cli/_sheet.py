@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import propcore as pc
+from propcore.core._definition import MOST_VARIANTS
 from propcore.core._info import ParameterInfo
 from propcore.core._parameters import Interval, unit_of, with_unit
 
@@ -178,6 +179,8 @@ def _existing_text(model: pc.Model) -> str:
         if parameter.kind == "choice"
     }
     cells = [dict(zip(options, cell, strict=True)) for cell in itertools.product(*options.values())]
+    if len(cells) > MOST_VARIANTS:
+        return ""
     existing = [cell for cell in cells if any(cell.items() <= v.items() for v in info.variants)]
     return subset_text(existing, cells)
 

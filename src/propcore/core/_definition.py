@@ -6,7 +6,7 @@ import itertools
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -27,6 +27,7 @@ from propcore.native._terms import Operand
 Kind: TypeAlias = Literal["link", "profile", "scene", "excess"]
 Range: TypeAlias = tuple[float, float]
 _EMPTY: Mapping[str, Any] = MappingProxyType({})
+MOST_VARIANTS = 200
 
 # No model is used this low, and a number this small is nearly always MHz or GHz by mistake.
 _ANY_RADIO_FREQUENCY = (100e3, math.inf)
@@ -197,7 +198,10 @@ class Definition:
         return form
 
     def forms(self, values: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], Form]]:
-        """Yield the choices and form of every variant that exists and agrees with `values`."""
+        """Yield the choices and form of every variant that exists and agrees with `values`.
+
+        Past `MOST_VARIANTS` combinations, only the defaults and each one change from them count.
+        """
         options = [
             [values[name]]
             if name in values
@@ -208,7 +212,18 @@ class Definition:
             )
             for name, choice in self.choices.items()
         ]
-        for combination in itertools.product(*options):
+        combinations: Iterable[tuple[Any, ...]] = itertools.product(*options)
+        if math.prod(map(len, options)) > MOST_VARIANTS:
+            usual = [
+                choice.default if choice.default in offered else offered[0]
+                for choice, offered in zip(self.choices.values(), options, strict=True)
+            ]
+            combinations = dict.fromkeys(
+                (*usual[:k], option, *usual[k + 1 :])
+                for k, offered in enumerate(options)
+                for option in offered
+            )
+        for combination in combinations:
             chosen = dict(zip(self.choices, combination, strict=True))
             try:
                 yield chosen, self.form(chosen)

@@ -38,7 +38,8 @@ class ModelInfo(NamedTuple):
 
     Ranges span all the `variants`, the sets of choices that exist. Bind one to see its own:
     ``pc.model(name, **variant).info``, and bind `los` to see those of one state. `limits` states
-    the rules that involve several parameters.
+    the rules that involve several parameters. Of over 200 combinations, `variants` has only the
+    defaults and each one change from them.
     """
 
     name: str
