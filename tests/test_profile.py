@@ -4,6 +4,7 @@ import gc
 import json
 import pickle
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -183,3 +184,11 @@ def test_the_commands_take_a_profile_file(command, tmp_path):  # noqa: F811
     assert "terrain profile" in command("info knife_edge").out
     assert "lee_point_to_point" in command("models --distance 5km").out
     assert "lee_point_to_point" not in command("models --distance 50km").out
+
+
+def test_a_study_without_terrain_refuses_a_profile_model(command, tmp_path):  # noqa: F811
+    example = (Path(__file__).parents[1] / "examples/urban_macro.toml").read_text()
+    (tmp_path / "flat.toml").write_text(
+        example.replace('"tr38901"\nenvironment = "uma"', '"durkin"')
+    )
+    assert "durkin needs terrain" in command("run flat.toml --out result").err
