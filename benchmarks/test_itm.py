@@ -4,10 +4,10 @@ import functools
 import importlib
 import math
 
-import ntia_itm
 import numpy as np
 import pytest
 
+import ntia_itm
 import propcore as pc
 
 SPACING_M = 90.0

@@ -260,7 +260,7 @@ def test_a_radial_equals_its_paths_on_awkward_ground(name, spacing_m):
 
 def test_a_radial_equals_its_paths_on_real_ground():
     for case in PATHS[::3]:
-        if case["in"]["sigma"] < 1:
+        if case["in"]["sigma"] < 1:  # Over the sea some of the shorter paths have no loss.
             profile = pc.Profile(case["elevation_m"], spacing_m=case["spacing_m"])
             check_radial(pc.model("itm", **arguments(case["in"])), profile)
 

@@ -7,8 +7,10 @@ from propcore.native.maths cimport (
     INFINITY,
     PI,
     clip,
+    copysign,
     cos,
     exp,
+    fabs,
     log,
     log10,
     maximum,
@@ -110,7 +112,7 @@ cdef inline void _replace(bint condition, Terminal *old, Terminal new) noexcept 
 
 
 cdef inline void estimate_horizons(Path *path, double distance_m, bint clear) noexcept nogil:
-    """Give a clear path typical horizons, from antennas high enough that they meet (1.3)."""
+    """Give a clear path typical horizons, from antennas high enough that they meet."""
     cdef double rough_m = path.irregularity_m, curvature = path.curvature_per_m
     cdef double reach_m = (
         typical_terminal(path.tx.height_m, rough_m, curvature).horizon_m
@@ -122,7 +124,7 @@ cdef inline void estimate_horizons(Path *path, double distance_m, bint clear) no
 
 
 ctypedef struct Arc:
-    double x  # Vogler's normalised length
+    double x  # Vogler's normalized length
     double k  # and the magnitude of his surface admittance.
     double log_k
 
@@ -300,6 +302,11 @@ cdef inline double _of_order(
     )
 
 
+cdef inline double _within_a_decade(double ratio) noexcept nogil:
+    cdef double decades = log10(ratio)
+    return where(fabs(decades) > 1.0, copysign(1.0, decades), decades)
+
+
 cdef inline double _frequency_gain_db(
     const Path *path, double refractivity_n, double distance_m
 ) noexcept nogil:
@@ -320,8 +327,8 @@ cdef inline double _frequency_gain_db(
     cdef double gain_db = _gain_curves_db(order, square(w_tx), square(w_rx))
     gain_db += (place - order) * (_gain_curves_db(order + 1, square(w_tx), square(w_rx)) - gain_db)
     cdef double skew_db = (  # (6.11)
-        6.0 * (0.6 - log10(maximum(efficiency, 1.0))) * log10(clip(asymmetry, 0.1, 10.0))
-        * log10(clip(r_rx * w_tx / asymmetry, 0.1, 10.0))
+        6.0 * (0.6 - log10(maximum(efficiency, 1.0))) * _within_a_decade(asymmetry)
+        * _within_a_decade(r_rx * w_tx / asymmetry)
     )
     gain_db = maximum(gain_db + minimum(skew_db, gain_db), 0.0)
     cdef double root = sqrt(2.0)
