@@ -22,7 +22,7 @@ MOST_RADIUS_M = 1000e3
 MOST_STEPS = 50_000
 # Nearer than this many steps, half a step would matter, so a receiver gets a profile of its own.
 NEAR_STEPS = 8
-_WEDGE_POINTS = 1 << 16
+_WEDGE_POINTS = 40_000
 _LEAST_WEDGES = 8
 
 Piece = TypeVar("Piece")

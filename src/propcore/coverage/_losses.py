@@ -1,5 +1,6 @@
 """Run a model for many receivers, and keep count of those outside its ranges."""
 
+import functools
 import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -41,13 +42,17 @@ class Losses:
         numbers = _inputs.numbers_of(model)
         self.takes_position = not numbers.isdisjoint(_inputs.POSITIONS)
         names = ["tx_height_m", *(name for name in _inputs.POSITIONS if name in numbers)]
-        path = "profile" if self.takes_profile else "distance_m"
-        self._plan = _parts.make_plan(model._parts, "loss_db", [path, *names])
+        self._inputs = ["profile" if self.takes_profile else "distance_m", *names]
         self._radial = radial_plans(model, names)
         self._lock = threading.Lock()
         self._links = self._impossible = 0
         self._outside: dict[object, tuple[Check, int]] = {}
         self._reasons: set[str] = set()
+
+    @functools.cached_property
+    def _plan(self) -> Plan:
+        """Made on first use, so that other threads can already run whole radials."""
+        return _parts.make_plan(self.model._parts, "loss_db", self._inputs)
 
     def at_distances(self, distance_m: Floats, values: Mapping[str, Any]) -> Found:
         """Return the losses of a model that takes no profile."""
