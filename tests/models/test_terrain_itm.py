@@ -10,6 +10,7 @@ import pytest
 
 import propcore as pc
 from propcore.core._radial import radial_loss_db
+from terrain_support import hilly
 
 DATA = Path(__file__).parents[1] / "data" / "itm"
 PATHS = json.loads((DATA / "itm_p2p.json").read_text())["cases"]
@@ -279,3 +280,23 @@ def test_absurd_numbers_give_nan():
         profile = pc.Profile(grounds()["noise"], spacing_m=spacing_m)
         assert np.isnan(model.loss_db(profile=profile))
         assert radial_loss_db(model, profile, {}).shape == (700,)
+
+
+@pytest.mark.parametrize("tx_height_m", [1, 30, 900])
+def test_a_map_warns_as_its_single_links_do(tx_height_m, monkeypatch):
+    """The radial's kernel has the limits a second time, as bits in their order."""
+    model, site = pc.model("itm", **LINK, refractivity_n=262), (44.5, -71.5)
+
+    def make_map():
+        with pytest.warns(pc.ValidityWarning, match="limits") as caught:
+            result = pc.terrain_map(
+                model.bind(tx_height_m=tx_height_m), hilly(site), site, radius_m=5e3
+            )
+        return result, [str(warning.message) for warning in caught]
+
+    fast, fast_warnings = make_map()
+    monkeypatch.setattr("propcore.coverage._losses.radial_plans", lambda *_: None)
+    plain, plain_warnings = make_map()
+    assert fast_warnings == plain_warnings
+    np.testing.assert_array_equal(fast.in_range, plain.in_range)
+    np.testing.assert_allclose(fast.loss_db, plain.loss_db, rtol=1e-6)
