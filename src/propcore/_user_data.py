@@ -4,7 +4,7 @@ import functools
 import os
 import sys
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,19 +61,24 @@ class DataFile:
         return read_table(self.path, expected=expected)
 
 
-class UserData(NamedTuple):
+class UserData:
     """The `load` of a `Resource` that ``propcore data add`` can store.
 
     `read` returns a file's checked values in `shape`, or None if the file holds something else.
     `prepare` makes of them the array that formulas get. `advice` says what to get, and from where.
     """
 
-    name: str
-    title: str
-    advice: str
-    shape: tuple[int, ...]
-    read: Callable[[DataFile], Floats | None]
-    prepare: Callable[[Floats], Floats] = np.ravel
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        advice: str,
+        shape: tuple[int, ...],
+        read: Callable[[DataFile], Floats | None],
+        prepare: Callable[[Floats], Floats] = np.ravel,
+    ) -> None:
+        self.name, self.title, self.advice = name, title, advice
+        self.shape, self.read, self.prepare = shape, read, prepare
 
     @property
     def stored_path(self) -> "Path":

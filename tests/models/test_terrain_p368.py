@@ -52,7 +52,7 @@ def test_ntias_examples(shared, model):
     for row in rows:
         link = link_of(row[key] for key in CSV_INPUTS)
         if row["rtn"] == "0":
-            found = model.details(**link)
+            found = model.details(**link, out_of_range="raise")
             assert found["loss_db"] == pytest.approx(float(row["A_btl__db"]), abs=0.1)
             assert found["field_dbuv_m"] == pytest.approx(float(row["E_dBuVm"]), abs=0.1)
         else:
@@ -66,7 +66,7 @@ def test_generated_cases(model):
     assert len(cases) == 120
     for case in cases:
         link, out = link_of(case["in"][key] for key in JSON_INPUTS), case["out"]
-        found = model.details(**link)
+        found = model.details(**link, out_of_range="ignore")
         assert found["loss_db"] == pytest.approx(out["loss_db"], abs=0.05), case["id"]
         assert found["field_dbuv_m"] == pytest.approx(out["field_dbuv_m"], abs=0.05), case["id"]
         assert (link["distance_m"] >= found["residue_series_from_m"]) == out["method"]
@@ -123,6 +123,12 @@ def test_the_two_methods_meet_for_antennas_on_the_ground(model, conductivity):
 def test_a_kilowatt_gives_300_mv_per_m_at_a_kilometre(model):
     field = model.details(1e3, frequency_hz=100e3, **SEA)["field_dbuv_m"]
     assert field == pytest.approx(20 * np.log10(300e3), abs=0.01)
+
+
+@pytest.mark.parametrize(("rx_height_m", "distance_m"), [(50, 2e3), (0, 5)])
+def test_raised_antennas_warn_at_a_short_distance(model, rx_height_m, distance_m):
+    with pytest.warns(pc.ValidityWarning, match="wavelength" if rx_height_m else "free space"):
+        model.loss_db(distance_m, frequency_hz=30e6, tx_height_m=50, rx_height_m=rx_height_m)
 
 
 def test_millington_by_hand(model):

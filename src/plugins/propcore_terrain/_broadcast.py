@@ -29,7 +29,7 @@ def height_above_average_terrain_m(
         raise pc.InputError(f"start_m = {start_m:g} and end_m = {end_m:g} must rise from 0 or more")
     heights_m = np.asarray(tx_height_m, np.float64)
     if ((heights_m < 0) | np.isinf(heights_m)).any():
-        raise pc.InputError(f"tx_height_m must be at least 0 m and finite, not {tx_height_m}")
+        raise pc.InputError(f"tx_height_m must be at least 0 m and finite, not {heights_m}")
     result = heights_m + _site_above_mean_m(radials, start_m, end_m, "radials")
     return result if np.ndim(result) else float(result)
 
@@ -44,9 +44,9 @@ def _site_above_mean_m(radials: Any, start_m: float, end_m: float, place: str) -
         ]
     if radials.length_m < end_m * (1 - 1e-6):
         raise pc.InputError(f"{place} ends at {radials.length_m:g} m; it must reach {end_m:g} m")
-    x_m = radials.distance_m
-    x_m = np.r_[start_m, x_m[(x_m > start_m) & (x_m < end_m)], end_m]
-    ground_m = np.interp(x_m, radials.distance_m, radials.elevation_m)
+    points_m = radials.distance_m
+    x_m = np.concatenate([[start_m], points_m[(points_m > start_m) & (points_m < end_m)], [end_m]])
+    ground_m = np.asarray(np.interp(x_m, points_m, radials.elevation_m))
     mean_m = (ground_m[1:] + ground_m[:-1]) @ np.diff(x_m) / (2 * (end_m - start_m))
     return radials.elevation_m[0] - mean_m
 
@@ -62,7 +62,7 @@ def contour_m(model: pc.Model, *, field_dbuv_m: ArrayLike, **parameters: Any) ->
             raise pc.InputError(
                 f"{model.name}: contour_m finds the distance, so it takes no {name}"
             )
-    policy = "nan" if parameters.get("out_of_range") == "nan" else "ignore"
+    policy: Any = "nan" if parameters.get("out_of_range") == "nan" else "ignore"
     trial = model.details(_TRIAL_DISTANCE_M, **parameters | {"out_of_range": policy})
     # In a sum, the names start with that of the part.
     fields = [name for name in trial if name.rpartition(".")[2] == "field_dbuv_m"]

@@ -31,7 +31,7 @@ _ANGLE = kit.Interval(-90, 90)
 ERP = kit.Number(
     "erp_w", "Effective radiated power, for the field strength in details", 1000.0, kit.POSITIVE
 )
-_PARAMETERS = [
+_PARAMETERS: list[kit.Choice | kit.Number | kit.Resource] = [
     kit.Choice("environment", "What surrounds the receiver", list(_ENVIRONMENTS), "rural"),
     kit.Choice("sea", "The kind of sea; warm if the path has both", ["cold", "warm"], "cold"),
     kit.Number(
@@ -190,8 +190,8 @@ def _over_profile(environment: str, sea: str) -> kit.Form:
     edition="6",
     formula="L = 139.3 + 20 log F − E, with E in dB(µV/m) for 1 kW e.r.p. from the curves",
     checked_against="the 52 cases of ITU-R's validation set, and Py1546",
-    unconfirmed="on a mixed path with h1 under 3 m, the sea curves are read at 3 m; no outside "
-    "value covers that",
+    unconfirmed="no outside value covers a mixed path with h1 under 3 m, whose sea curves are "
+    "read at 3 m",
 )
 def p1546(environment: str, sea: str) -> kit.Form:
     """Point-to-area field strength over land, sea and mixed paths. It replaces P.370 and P.1146.

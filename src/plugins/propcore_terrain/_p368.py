@@ -45,6 +45,16 @@ def _form(ground_db: kit.Term, defaults: dict[str, float]) -> kit.Form:
         kernel.basic_loss_db(ground_db=ground_db),
         valid=_RANGES,
         possible={name: kit.Interval(*ends) for name, ends in _RANGES.items()},
+        limits=[
+            kit.Limit(
+                "the distance is at least 4 pi tx_height_m rx_height_m / wavelength",
+                kernel.ray_phase_rad(
+                    **{name: _EARTH[name] for name in ("x_per_m", "y_tx", "y_rx")}
+                ),
+                high=1,
+            ),
+            kit.Limit("raised antennas gain at most 1 dB over free space", ground_db, low=-1),
+        ],
         defaults={"tx_height_m": 0.0, "rx_height_m": 0.0, **defaults},
         details={
             "field_dbuv_m": kernel.field_dbuv_m(ground_db=ground_db),
@@ -131,8 +141,8 @@ def p368(
     ``relative_permittivity`` and ``conductivity_s_per_m``, or a ``profile``, of which only the
     zones count. With segments, ``distance_m`` is by default their total length.
 
-    There is no sky wave and no near field. Where the two methods meet, raised antennas make the
-    loss jump at the higher frequencies.
+    There is no sky wave and no near field. The height gains hold for grazing paths, so raised
+    antennas at a short distance give a warning.
     """
     constants = segment_permittivities, segment_conductivities_s_per_m
     _require_segments(segment_lengths_m, *constants)

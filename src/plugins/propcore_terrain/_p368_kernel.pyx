@@ -22,6 +22,7 @@ from propcore.native.maths cimport (
     tan,
 )
 from propcore.native.profile cimport SEA, Profile, profile_at
+from propcore_terrain._p368_complex cimport Complex, _complex, _inverse, _norm, _polynomial, _scaled
 
 cdef extern from * nogil:
     """
@@ -68,8 +69,6 @@ cdef struct Link:
     double y_rx
     double far_m
 
-ctypedef double complex Complex
-
 cdef double ROOT_PI = sqrt(PI)
 cdef Complex SIXTH_TURN = 0.5 + 0.8660254037844386j
 cdef double FADDEEVA_SCALE = sqrt(FADDEEVA_TERMS / sqrt(2.0))
@@ -77,33 +76,6 @@ cdef double[FADDEEVA_TERMS] FADDEEVA
 cdef double[3][POWER_TERMS] POWER_SERIES
 cdef double[AIRY_TERMS] TAYLOR_DIVISORS
 cdef double[64] AIRY_ZEROS
-
-
-cdef inline Complex _complex(double real, double imaginary) noexcept nogil:
-    cdef Complex z = 0.0
-    z.real, z.imag = real, imaginary
-    return z
-
-
-cdef inline double _norm(Complex z) noexcept nogil:
-    return square(z.real) + square(z.imag)
-
-
-cdef inline Complex _scaled(Complex z, double factor) noexcept nogil:
-    return _complex(z.real * factor, z.imag * factor)
-
-
-cdef inline Complex _inverse(Complex z) noexcept nogil:
-    return _scaled(z.conjugate(), 1.0 / _norm(z))
-
-
-cdef inline Complex _polynomial(const double *coefficients, int count, Complex z) noexcept nogil:
-    """Real coefficients, lowest first, divided by the real quadratic that has z as a root."""
-    cdef double twice_real = 2.0 * z.real, norm = _norm(z), high = 0.0, low = 0.0
-    cdef int n
-    for n in range(count - 1, -1, -1):
-        high, low = low + twice_real * high, coefficients[n] - norm * high
-    return _complex(low + high * z.real, high * z.imag)
 
 
 cdef inline Complex _flat_earth(Complex v) noexcept nogil:
@@ -367,6 +339,14 @@ cdef inline double over_zones_db(
             total_db += _crossing_db(&link, grounds[wet], grounds[1 - wet], coast_m, distance_m)
             wet = 1 - wet
     return total_db
+
+
+# propcore: kernel
+cdef inline double ray_phase_rad(
+    double distance_m, double x_per_m, double y_tx, double y_rx
+) noexcept nogil:
+    """2 k h1 h2 / d, by which the reflected ray lags. The height gains take it to be small."""
+    return y_tx * y_rx / (x_per_m * distance_m)
 
 
 # propcore: kernel loops=distance_m+ground_db

@@ -18,10 +18,11 @@ app = typer.Typer(
 def _wanted() -> "dict[UserData, list[str]]":
     """Return each kind of data, with the registered models that need it."""
     from propcore._user_data import UserData
+    from propcore.registry._loader import REGISTRY
 
     wanted: dict[UserData, list[str]] = {}
-    for name in pc.models():
-        for part in pc.model(name)._parts:
+    for name, parts in REGISTRY.each("model", lambda model: model._parts).items():
+        for part in parts:
             for parameter in part.definition.handles.values():
                 if isinstance(data := getattr(parameter, "load", None), UserData):
                     wanted.setdefault(data, []).append(name)
@@ -45,8 +46,8 @@ def add(file: Annotated[Path, typer.Argument(metavar="FILE", help="Your copy.")]
             verb = "Replaced" if data.stored_path.is_file() else "Stored"
             typer.echo(f"{verb} {data.title}, for {', '.join(models)}, in {data.store(values)}")
             return
-    kinds = "".join(f"\n- {data.title}. {data.advice}" for data in wanted)
-    raise pc.InputError(f"{file} holds no data that a model needs. The models need:{kinds}")
+    kinds = " ".join(f"For {data.title}: {data.advice}" for data in wanted)
+    raise pc.InputError(f"{file} holds no data that a model needs. {kinds}")
 
 
 @app.command("list")
