@@ -133,7 +133,10 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
         network = network._replace(relief=relief, scenario=replace(scenario, terrain=relief.table))
     filled = _filled(network)
     antennas = {sector.antenna: None for g in groups for site in g.sites for sector in site.sectors}
-    inputs.digest.update(json.dumps(msgspec.to_builtins(filled), sort_keys=True).encode())
+    keys = msgspec.to_builtins(filled)
+    if not scenario.terrain:
+        del keys["terrain"]  # So that checkpoints from before this key still match.
+    inputs.digest.update(json.dumps(keys, sort_keys=True).encode())
     for antenna in antennas:
         for field in antenna._shape:
             inputs.digest.update(np.round(np.asarray(field, "<f8"), 6).tobytes())
