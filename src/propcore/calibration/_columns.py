@@ -7,7 +7,7 @@ from propcore._errors import InputError, suggestion
 from propcore.files import Table
 from propcore.files._headers import split_header
 from propcore.files._table import Column
-from propcore.registry import models
+from propcore.registry._loader import REGISTRY
 
 _MOVING = "(?:rx|ue|user|mobile|receiver|device)?"
 _FIXED = "(?:tx|site|bs|bts|gateway|gw|transmitter)"
@@ -64,7 +64,8 @@ def expected_keys(given: Mapping[str, str]) -> set[str]:
 def choose_columns(table: Table, given: Mapping[str, str]) -> dict[str, Column]:
     """Return the column of each field that has one. `given` decides first; "" means none."""
     if unknown := [field for field in given if field not in _SPELLINGS]:
-        known = {name: None for info in models().values() for name in info.parameters}
+        numbers = REGISTRY.each("model", lambda model: model._parts[0].definition.numbers)
+        known = {name: None for names in numbers.values() for name in names}
         for field in (field for field in unknown if field not in known):
             hint = suggestion(field, [*_SPELLINGS, *known])
             raise InputError(f"columns: there is no field {field!r}. {hint}")

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from propcore._errors import import_extra
 from propcore.calibration._folds import numbered, squares
 from propcore.calibration._likelihood import Floats, Indices
 
-_PATCHES, _PATCH_CELLS = 24, 80
+_NEIGHBORS, _MOST_NEIGHBORHOODS, _MOST_ORDERED = 12, 800, 20_000
 _MOST_CELLS = 1500
 _TARGETS_AT_ONCE = 2000
-# Twice this gain in log-likelihood is well past chance for two parameters.
-_LEAST_GAIN = 8.0
+# Gains in log-likelihood: one that is well past chance, and one that is worth kriging for.
+_CLEAR_GAIN, _USEFUL_GAIN = 6.0, 1.0
 
 
 class Cells(NamedTuple):
@@ -56,63 +57,68 @@ def decorrelation_m(residuals: Residuals) -> float | None:
     extent_m = np.ptp(residuals.places_m, axis=0).max()
     # Cells this small merge little but repeated readings, which say nothing of distance.
     sites = [cells for _, cells in residuals.by_site(extent_m / 5000)]
-    covariance = estimate_covariance(sites)
+    # A site's own offset is not shadowing.
+    centered = [Cells(places_m, each_db - each_db.mean()) for places_m, each_db in sites]
+    covariance = estimate_covariance(centered, _CLEAR_GAIN)
     return covariance.distance_m if covariance else None
 
 
-def estimate_covariance(sites: list[Cells]) -> Covariance | None:
-    """Return the most likely covariance of patches of neighboring cells, taken as independent."""
-    from scipy.linalg import solve_triangular
+def estimate_covariance(sites: list[Cells], least_gain: float) -> Covariance | None:
+    """Return the most likely covariance, unless independence is nearly as likely.
+
+    The likelihood is Vecchia's (1988): each cell, given its nearest predecessors in a random order.
+    """
     from scipy.optimize import minimize
 
-    patches = list(_patches([cells for cells in sites if len(cells.residuals_db) > 5]))
-    variance = np.mean([np.mean(z * z) for _, z in patches]) if patches else 0.0
-    if variance < 1e-10:
+    groups = list(_neighborhoods([cells for cells in sites if len(cells[1]) > 2 * _NEIGHBORS]))
+    if not groups:
         return None
+    places_m, residuals_db = (np.concatenate(arrays) for arrays in zip(*groups, strict=True))
+    if np.mean(residuals_db[:, -1] ** 2) < 1e-10:
+        return None
+    apart_m = np.linalg.norm(places_m[:, :, None] - places_m[:, None], axis=-1)
 
     def cost(logs: Floats) -> float:
-        distance_m, nugget = np.exp(logs)
-        total = 0.0
-        for apart_m, z in patches:
-            root = np.linalg.cholesky(_matrix(apart_m, Covariance(distance_m, nugget)))
-            white = solve_triangular(root, z, lower=True, check_finite=False)
-            total += 0.5 * white @ white / variance + np.log(np.diag(root)).sum()
-        return total
+        matrices = _matrix(apart_m, Covariance(*np.exp(logs)))
+        likeness = matrices[:, :-1, -1:]
+        weights = np.linalg.solve(matrices[:, :-1, :-1], likeness)[..., 0]
+        variances = 1 - (weights * likeness[..., 0]).sum(axis=1)
+        errors_db = residuals_db[:, -1] - (weights * residuals_db[:, :-1]).sum(axis=1)
+        scale = np.mean(errors_db**2 / variances)
+        return float(np.log(scale * variances).sum() / 2)
 
-    widest_m = max(apart_m.max() for apart_m, _ in patches)
+    widest_m = apart_m.max()
     bounds = np.log([[widest_m * 1e-5, widest_m * 2], [0.01, 1]])
-    start = min((np.log([widest_m / 4**k, 0.3]) for k in range(1, 6)), key=cost)
+    start = min((np.log([widest_m / 4**k, 0.3]) for k in range(1, 5)), key=cost)
     simplex = start + np.array([[0, 0], [0.7, 0], [0, -0.7]])
-    options = {"initial_simplex": simplex, "xatol": 0.05, "fatol": 0.2}
+    options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.1}
     best = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
-    if cost(np.zeros(2)) - best.fun < _LEAST_GAIN:
+    if cost(np.zeros(2)) - best.fun < least_gain:
         return None
     return Covariance(*np.exp(best.x).tolist())
 
 
-def _patches(sites: list[Cells]) -> Iterator[tuple[Floats, Floats]]:
-    """Yield the distances within patches, and their residuals about the site's mean."""
-    from scipy.spatial.distance import cdist
-
+def _neighborhoods(sites: list[Cells]) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the places and residuals of some cells, each last in a row of its neighbors."""
     random = np.random.default_rng(0)
     total = sum(len(cells.residuals_db) for cells in sites)
-    for places_m, residuals_db in sites[:_PATCHES]:
-        count = len(residuals_db)
-        for k in range(math.ceil(min(_PATCHES * count / total, count / _PATCH_CELLS))):
-            # Some patches are thinned over a wider area, so that every scale is seen.
-            reach = min(
-                count,
-                max(_PATCH_CELLS, int(_PATCH_CELLS ** (1 - k % 4 / 3) * count ** (k % 4 / 3))),
-            )
-            away_m = np.hypot(*(places_m - places_m[random.integers(count)]).T)
-            near = np.sort(np.argpartition(away_m, reach - 1)[:reach])
-            near = random.choice(near, min(reach, _PATCH_CELLS), replace=False)
-            yield cdist(places_m[near], places_m[near]), residuals_db[near] - residuals_db.mean()
+    for cells in sites:
+        order = random.permutation(len(cells.residuals_db))[:_MOST_ORDERED]
+        places_m, residuals_db = cells.places_m[order], cells.residuals_db[order]
+        count = math.ceil(_MOST_NEIGHBORHOODS * len(cells.residuals_db) / total)
+        # Early cells have distant neighbors. They are few, but they alone show the long range.
+        spread = np.linspace(_NEIGHBORS**0.5, (len(order) - 1) ** 0.5, count) ** 2
+        lasts = np.arange(_NEIGHBORS, len(order)) if count >= len(order) else spread.round()
+        points, rows = places_m[:, 0] + 1j * places_m[:, 1], []
+        for last in np.unique(lasts).astype(int):
+            nearest = np.argpartition(abs(points[:last] - points[last]), _NEIGHBORS - 1)
+            rows.append([*nearest[:_NEIGHBORS], last])
+        yield places_m[np.array(rows)], residuals_db[np.array(rows)]
 
 
 def _matrix(apart_m: Floats, covariance: Covariance) -> Floats:
     matrix: Floats = (1 - covariance.nugget) * np.exp(apart_m * (-1 / covariance.distance_m))
-    np.fill_diagonal(matrix, 1)
+    np.einsum("...ii->...i", matrix)[...] = 1
     return matrix
 
 
@@ -124,9 +130,12 @@ class Kriging:
         from scipy.spatial.distance import cdist
 
         sites = dict(residuals.by_site(cell_m, _MOST_CELLS))
-        self._covariance = estimate_covariance(list(sites.values()))
+        self._covariance = estimate_covariance(list(sites.values()), _USEFUL_GAIN)
         self._weights: dict[int, tuple[Floats, Floats]] = {}
-        if self._covariance:
+        if not self._covariance:
+            return
+        # On a busy machine, BLAS threads make so small a factorization ten times slower.
+        with import_extra("threadpoolctl", "fit", "Kriging").threadpool_limits(1, "blas"):
             for site, (places_m, residuals_db) in sites.items():
                 factor = cho_factor(_matrix(cdist(places_m, places_m), self._covariance))
                 weights = (1 - self._covariance.nugget) * cho_solve(factor, residuals_db)

@@ -1,6 +1,7 @@
 """`propcore.fit`."""
 
 import contextlib
+import functools
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -96,13 +97,11 @@ def fit(
     heard = rows[problem.heard]
     errors_db = readings.errors_db(heard, best)
 
-    def each_fold() -> Iterator[Fold]:
-        for label, solution in solutions.items():
-            yield Fold(labels == label, readings.errors_db(heard, solution))
-
-    tested_db, solutions = errors_db, {}
+    tested_db, each_fold = errors_db, None
     if dealt.labels is not None:
         labels, tested_db = dealt.labels[problem.heard], np.empty(len(heard))
+        solutions: dict[int, Solution] = {}
+        each_fold = functools.partial(readings.folds, heard, labels, solutions)
         for label in np.flatnonzero(np.bincount(labels)):
             solutions[label] = readings.refit(rows[dealt.labels != label], start, best)
             tested_db[labels == label] = readings.errors_db(
@@ -112,7 +111,7 @@ def fit(
     if places_m is not None and dealt.block_m is not None:
         site_names, sites = _sites(site, heard, count)
         residuals = Residuals(places_m[problem.heard], sites, -errors_db)
-        ground = Ground(residuals, site_names, dealt.block_m, each_fold if solutions else None)
+        ground = Ground(residuals, site_names, dealt.block_m, each_fold)
 
     residuals_db = np.full(count, np.nan)
     residuals_db[heard] = (problem.loss_db - problem.predict(best.values))[problem.heard]
@@ -191,6 +190,11 @@ class _Readings(NamedTuple):
         # What only the tested rows show must not come in through the starting point.
         idle, _ = _likelihood.undetermined(problem, best.values)
         return _likelihood.solve(problem, np.where(idle, start, best.values), best.sigma_db)
+
+    def folds(self, heard: Indices, labels: Indices, found: dict[int, Solution]) -> Iterator[Fold]:
+        """Yield each fold's errors anew, which costs less than keeping them."""
+        for label, solution in found.items():
+            yield Fold(labels == label, self.errors_db(heard, solution))
 
     def errors_db(self, heard: Indices, solution: Solution) -> Floats:
         """Return predicted less measured loss. Near the limit only the lower losses are heard."""

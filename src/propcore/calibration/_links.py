@@ -54,7 +54,7 @@ class Links:
             Part(definition, {n: v for n, v in values.items() if n not in self.varying})
             for definition, values in bound._parts
         ]
-        self.model = Model(parts, model._policy)
+        self.model = Model(parts, bound._policy)
         self.distance_m: Floats | None = self.varying.get("distance_m")
         if "profile" in bound.parameters:
             paths = self.varying.get("profile", [bound.parameters["profile"]] * count)

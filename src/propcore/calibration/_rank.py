@@ -1,5 +1,8 @@
 """Try the models that suit a campaign, untuned and tuned."""
 
+import contextlib
+import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -13,10 +16,11 @@ from propcore.calibration._measurements import Measurements
 from propcore.calibration._result import Fit
 from propcore.core import Model
 from propcore.registry import model as find
-from propcore.registry import models as catalog
+from propcore.registry._loader import REGISTRY
 
 MOST_RANKED = 25_000
 _LEAST_SHARE_IN_RANGE = 0.1
+_LAWS = ("log_distance", "dual_slope")
 
 
 class Candidate(NamedTuple):
@@ -43,22 +47,21 @@ def rank(
 
     Without `models`, they are the power laws, and each registered link model that has its inputs
     and a tenth of the readings in range, in its best variant. More than 25,000 readings are
-    ranked on a sample of that size. The `options` are those of `propcore.fit`.
+    ranked on a sample of that size, and only the best is fitted to all.
+    The `options` are those of `propcore.fit`.
     """
     import_extra("scipy", "fit", "Fitting a model")
     if free is not None and not models:
         raise InputError("free names the parameters of a model, so it needs the model")
+    sample, sample_options = measurements, dict(options)
     if len(measurements.rows) > MOST_RANKED:
         drawn = np.random.default_rng(0).choice(len(measurements.rows), MOST_RANKED, replace=False)
-        if np.ndim(options.get("folds")):
-            options["folds"] = np.asarray(options["folds"])[np.sort(drawn)]
-        measurements = measurements.take(np.sort(drawn))
+        sample = measurements.take(np.sort(drawn))
+        if np.ndim(options.get("folds", 0)):
+            sample_options["folds"] = np.asarray(options["folds"])[np.sort(drawn)]
 
     def tried(model: Model, names: Sequence[str] | None) -> Candidate:
-        fit = measurements.fit(model.bind(out_of_range="ignore"), names, **options)
-        errors = _untuned(measurements, model)
-        share = float(np.mean(fit.model.in_range(**measurements.inputs_of(model))))
-        return Candidate(_label(model), model, *errors, share, fit)
+        return _candidate(sample, model, names, sample_options)
 
     if models:
         ranked = [tried(each if isinstance(each, Model) else find(each), free) for each in models]
@@ -66,13 +69,27 @@ def rank(
         # What is wrong with the options or the readings shows on the plainest law.
         plainest, *laws = _laws(measurements)
         ranked = [tried(*plainest)]
-        for model, names in (*laws, *((model, LINE) for model in _applicable(measurements))):
-            try:
+        for model, names in (*laws, *((model, LINE) for model in _applicable(sample))):
+            with contextlib.suppress(InputError):  # These readings do not determine it.
                 ranked.append(tried(model, names))
-            except InputError:
-                continue  # These readings do not determine it.
-    # Of equals, the plainest stays first.
-    return sorted(ranked, key=lambda candidate: round(candidate.fit.rmse_db, 2))
+    # Of equals, the plainest law comes first, and then the model that needed the least tuning.
+    ranked.sort(key=lambda each: (round(each.fit.rmse_db, 2), each.untuned_rmse_db or 0))
+    if sample is not measurements:
+        best = ranked[0]
+        ranked[0] = _candidate(measurements, best.model, list(best.fit.parameters), options)
+    return ranked
+
+
+def _candidate(
+    found: Measurements, model: Model, free: Sequence[str] | None, options: dict[str, Any]
+) -> Candidate:
+    # The share in range takes the place of a warning here, but the tuned model warns again.
+    fit = found.fit(model.bind(out_of_range="ignore"), free, **options)
+    fit = dataclasses.replace(fit, model=fit.model.bind(out_of_range=model._policy))
+    bare_law = model._parts[0].definition.name in _LAWS and "reference_loss_db" in fit.parameters
+    errors = (None, None) if bare_law else _untuned(found, model)
+    share = float(np.mean(fit.model.in_range(**found.inputs_of(model))))
+    return Candidate(_label(model), model, *errors, share, fit)
 
 
 def _label(model: Model) -> str:
@@ -116,23 +133,31 @@ def _laws(found: Measurements) -> Iterator[tuple[Model, list[str]]]:
 def _applicable(found: Measurements) -> Iterator[Model]:
     """Yield each link model that suits the readings, in the variant that errs least untuned."""
     sample = found.take(np.flatnonzero(found.heard)[:: np.sum(found.heard) // 2000 + 1])
-    for name, info in catalog().items():
-        if info.kind != "link" or name in ("log_distance", "dual_slope"):
+    for name, model in REGISTRY.each("model", lambda model: model).items():
+        if model._parts[0].definition.kind != "link" or name in _LAWS:
             continue
-        los = info.parameters.get("los")
-        open_state = los is not None and los.used and "los" not in found.inputs
-        states: list[dict[str, Any]] = [{"los": True}, {"los": False}] if open_state else [{}]
         scored = []
-        for choices in info.variants:
-            if any(isinstance(choice, tuple) for choice in choices.values()):
-                continue  # A list parameter's example is nobody's model.
-            for state in states:
-                try:
-                    model = find(name, **choices, **state)
-                    share = np.mean(model.in_range(**sample.inputs_of(model)))
-                    if share >= _LEAST_SHARE_IN_RANGE and (error := _untuned(sample, model)[0]):
-                        scored.append((error, model))
-                except (InputError, PluginError):
-                    continue
+        for choices in _variants(model, los_given="los" in found.inputs):
+            try:
+                variant = model.bind(**choices)
+                share = np.mean(variant.in_range(**sample.inputs_of(variant)))
+                if share >= _LEAST_SHARE_IN_RANGE and (error := _untuned(sample, variant)[0]):
+                    scored.append((error, variant))
+            except (InputError, PluginError):
+                continue
         if scored:
             yield min(scored, key=lambda pair: pair[0])[1]
+
+
+def _variants(model: Model, *, los_given: bool) -> Iterator[dict[str, Any]]:
+    """Yield each environment, LOS state, and option of a choice that has no default."""
+    definition = model._parts[0].definition
+    options: dict[str, Sequence[Any]] = {
+        name: getattr(choice, "options", ())
+        for name, choice in definition.choices.items()
+        if choice.default is None or name == "environment"
+    }
+    if "los" in definition.numbers and not los_given:
+        options["los"] = True, False
+    for combination in itertools.product(*options.values()):
+        yield dict(zip(options, combination, strict=True))

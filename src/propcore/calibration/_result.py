@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 import propcore
 from propcore._errors import InputError, suggestion
 from propcore.calibration import _field
-from propcore.calibration._likelihood import Floats, Indices
+from propcore.calibration._likelihood import Floats, Indices, Mask
 from propcore.core import Model
 from propcore.files import atomic_write
 from propcore.registry._lookup import is_model_file
@@ -25,7 +26,7 @@ _MOST_KRIGED_TESTS = 10_000
 class Fold(NamedTuple):
     """The heard readings' errors under the fit that left out those in `tested`."""
 
-    tested: Any
+    tested: Mask
     errors_db: Floats
 
 
@@ -35,7 +36,7 @@ class Ground(NamedTuple):
     residuals: _field.Residuals
     site_names: list[str]
     block_m: float
-    folds: Any
+    folds: Callable[[], Iterator[Fold]] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +73,7 @@ class Fit:
     censored: int
     validation: str
     distance_range_m: tuple[float, float] | None
-    _ground: Ground | None = field(default=None)
+    _ground: Ground | None = None
 
     @cached_property
     def decorrelation_m(self) -> float | None:
@@ -100,8 +101,6 @@ class Fit:
         places_m, sites, _ = ground.residuals
         total = 0.0
         for tested, errors_db in ground.folds():
-            if not tested.any():
-                continue
             rows: Indices = np.flatnonzero(tested)
             rows = rows[:: math.ceil(len(rows) / _MOST_KRIGED_TESTS)]
             training = _field.Residuals(places_m[~tested], sites[~tested], -errors_db[~tested])

@@ -13,7 +13,6 @@ from propcore.cli._folder import staged
 from propcore.cli._ground_options import text
 
 if TYPE_CHECKING:
-    from propcore.calibration import Candidate, Measurements
     from propcore.core import Model
 
 _Text = str | None
@@ -109,7 +108,6 @@ def fit(
         if krige and (found.places_m is None or not folds):
             raise InputError("--krige needs the positions of the readings, and folds")
         ranking = rank(found, models, names, **options)
-        ranking[0] = _in_full(ranking[0], found, options)
     except InputError as error:
         raise InputError(_in_options(str(error))) from None
     _fit_results.show(found, ranking, krige=krige, hint=not models)
@@ -149,16 +147,6 @@ def _pairs(texts: _Texts, flag: str) -> dict[str, str]:
             raise InputError(f"{flag} takes NAME=VALUE, once for each name, not {item!r}")
         pairs[name] = value
     return pairs
-
-
-def _in_full(best: "Candidate", found: "Measurements", options: dict[str, Any]) -> "Candidate":
-    """Return the winner, fitted to every reading and minding its published range again."""
-    import dataclasses
-
-    fit = best.fit
-    if len(fit.residuals_db) < len(found.rows):
-        fit = found.fit(best.model.bind(out_of_range="ignore"), list(fit.parameters), **options)
-    return best._replace(fit=dataclasses.replace(fit, model=fit.model.bind(out_of_range="warn")))
 
 
 def _in_options(message: str) -> str:

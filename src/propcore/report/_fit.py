@@ -31,13 +31,10 @@ def write_fit_report(
     *,
     krige: bool = False,
 ) -> Path:
-    """Write the pictures and ``report.html`` for the first of a ranking; return its path.
-
-    That candidate's fit must be of all the `measurements`.
-    """
+    """Write the pictures and ``report.html`` for the first of a ranking; return its path."""
     best = ranking[0]
     if len(best.fit.residuals_db) != len(measurements.rows):
-        raise propcore.InputError("the first fit is of a sample; fit it to all the measurements")
+        raise propcore.InputError("the ranking is not of these measurements")
     heard = np.flatnonzero(~np.isnan(best.fit.residuals_db))
     shown = np.random.default_rng(0).permutation(heard)[:_MOST_POINTS]
     figures = {
@@ -55,6 +52,7 @@ def write_fit_report(
         {},
         title=Path(measurements.path).name,
         measurements=measurements,
+        faults=[fault._replace(file=Path(fault.file).name) for fault in measurements.faults],
         ranking=ranking,
         best=best,
         fit=best.fit,
@@ -163,6 +161,7 @@ def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) ->
             )
         axes.plot(*found.site_places_m[site], marker="^", color=INK, markeredgecolor="white", ms=10)
         axes.set(xlim=x_m[[0, -1]], ylim=y_m[[0, -1]], aspect="equal")
+        axes.locator_params(nbins=6)
         axes.set_title(plain(name), color=INK, fontsize=10)
         axes.set_xlabel("East (m)" if found.frame else "x (m)", color=INK)
         axes.set_ylabel("North (m)" if found.frame else "y (m)", color=INK)
