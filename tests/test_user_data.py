@@ -147,6 +147,17 @@ def test_the_fccs_program(tmp_path):
         loss_db("fcc_curves", write(tmp_path / "cut.js", lines[:-1]))
 
 
+def test_heights_that_differ_only_in_their_point(tmp_path):
+    table = _fcc_table.made_up_curves()
+    keys = [(*chart, d) for chart in _fcc_table.CHARTS for d in _fcc_table.DISTANCES_KM[chart[1]]]
+    rows = [",".join(map(str, [*key, *row])) for key, row in zip(keys, table, strict=True)]
+    header = "band,time_pct,d_km," + ",".join(f"E_H{h:g}" for h in _fcc_table.HEIGHTS_M)
+    file = write(tmp_path / "upper.csv", [header, *rows])
+    assert loss_db("fcc_curves", file) == loss_db("fcc_curves", table)
+    with pytest.raises(pc.InputError, match=r"needs one column e_h304\.8, and has 0"):
+        loss_db("fcc_curves", write(tmp_path / "less.csv", [header.replace("H304.8", "x"), *rows]))
+
+
 def test_what_is_no_file(tmp_path):
     for wrong in (tmp_path / "absent.xls", tmp_path):
         with pytest.raises(pc.InputError, match=f"cannot read {re.escape(str(wrong))}"):

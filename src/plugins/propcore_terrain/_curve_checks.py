@@ -1,5 +1,6 @@
 """What the readers of the P.1546 and FCC curves share."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -28,13 +29,23 @@ class Row(NamedTuple):
 def csv_rows(table: Any, charts: Iterable[str], heights_m: Sequence[float]) -> Iterator[Row]:
     """Yield the rows of a table with a column ``d_km``, and ``e_h10`` and so on for the heights."""
     numbers = []
-    for header, name in [("d_km", "distance_m"), *((f"e_h{h:g}", "field") for h in heights_m)]:
-        column = table.column(header)
+    fields = ((_field_column(table, height_m), "field") for height_m in heights_m)
+    for column, name in [(table.column("d_km"), "distance_m"), *fields]:
         numbers.append(table.numbers(column, name))
         for index in np.flatnonzero(np.isnan(numbers[-1])):
             raise table.error(column, index, "must be a number")
-    for line, chart, distance_m, *fields in zip(table.rows, charts, *numbers, strict=True):
-        yield Row(f"row {line}", chart, distance_m / 1000, fields)
+    for line, chart, distance_m, *values in zip(table.rows, charts, *numbers, strict=True):
+        yield Row(f"row {line}", chart, distance_m / 1000, values)
+
+
+def _field_column(table: Any, height_m: float) -> Any:
+    """The table's own search ignores points, and would take ``e_h304.8`` for ``e_h30.48``."""
+    digits = f"{height_m:g}".replace(".", "[.,]")
+    pattern = re.compile(rf"(?i)\s*e[ _-]?h[ _-]?{digits}(?![0-9.,])")
+    found = [column for column in table.columns if pattern.match(column.header)]
+    if len(found) != 1:
+        raise pc.InputError(f"{table.path} needs one column e_h{height_m:g}, and has {len(found)}")
+    return found[0]
 
 
 def assemble(
