@@ -204,7 +204,9 @@ def test_a_full_disk_keeps_the_last_checkpoint(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(_checkpoint, "_SAVE_EVERY_S", 0)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    for options, room in ({"checkpoint": tmp_path / "alone.npz"}, 150_000), (files, 1_500_000):
+    break_off(study, tmp_path / "first.npz")
+    first = (tmp_path / "first.npz").stat().st_size  # Later checkpoints are larger.
+    for options, room in ({"checkpoint": tmp_path / "alone.npz"}, first + 100), (files, 1_500_000):
         # Python ignores SIGXFSZ, so a write past the limit fails as it would on a full disk.
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
         try:
