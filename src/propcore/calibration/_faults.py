@@ -45,7 +45,7 @@ class Sieve:
         rows: Indices = np.flatnonzero(wrong & self.kept)
         if rows.size:
             lines, cells = ([each[k] for k in rows] for each in (self.table.rows, column.cells))
-            self.faults.append(Fault(self.table.path, lines, column.header, cells, problem))  # type: ignore[arg-type]
+            self.faults.append(Fault(self.table.path, lines, column.header, cells, problem))
 
     def drop(self, column: Column, wrong: Mask, problem: str, advice: str = "") -> None:
         """Note a fault, and leave its rows out."""

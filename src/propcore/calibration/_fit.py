@@ -102,7 +102,7 @@ def fit(
         labels, tested_db = dealt.labels[problem.heard], np.empty(len(heard))
         solutions: dict[int, Solution] = {}
         each_fold = functools.partial(readings.folds, heard, labels, solutions)
-        for label in np.flatnonzero(np.bincount(labels)):
+        for label in np.flatnonzero(np.bincount(labels)).tolist():
             solutions[label] = readings.refit(rows[dealt.labels != label], start, best)
             tested_db[labels == label] = readings.errors_db(
                 heard[labels == label], solutions[label]

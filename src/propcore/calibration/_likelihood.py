@@ -92,7 +92,7 @@ def undetermined(problem: Problem, values: Floats) -> tuple[Mask, Mask]:
     idle = lengths == 0
     lengths[idle] = 1
     sizes, directions = np.linalg.eigh(products / np.outer(lengths, lengths) + np.diag(idle))
-    return idle, (abs(directions[:, sizes < 1e-10]) > 1e-3).any(axis=1)
+    return idle, abs(directions[:, sizes < 1e-10]).sum(axis=1) > 1e-3
 
 
 def half_widths(problem: Problem, solution: Solution, blocks: Indices | None) -> Floats:

@@ -9,9 +9,10 @@ import numpy as np
 from propcore._errors import InputError, suggestion
 from propcore.calibration._likelihood import Floats, Indices
 from propcore.core import Model
-from propcore.core._handles import is_profile, source_of
+from propcore.core._handles import source_of
 from propcore.core._parts import Part, suited
 from propcore.core._values import as_numbers
+from propcore.geometry import Profile
 from propcore.registry import model as find
 
 LINE = ("offset_db", "extra_slope_db")
@@ -44,7 +45,7 @@ class Links:
         bound = Model(parts, model._policy).bind(**inputs)
         self.varying: dict[str, Any] = {}
         for name, value in (item for part in bound._parts for item in part.values.items()):
-            if name == "profile" and not is_profile(source_of(value)):
+            if name == "profile" and not isinstance(source_of(value), Profile):
                 self.varying[name] = np.fromiter(source_of(value), object)
             elif name == "distance_m" or isinstance(value, np.ndarray):
                 self.varying[name] = per_reading(value, name, count)

@@ -67,7 +67,7 @@ class Measurements(NamedTuple):
     def fit(self, model: Model | str, free: Sequence[str] | None = None, **options: Any) -> Fit:
         """Return `propcore.fit` of these readings. It takes the same options."""
         found = model if isinstance(model, Model) else find(model)
-        own = self.inputs_of(found) | {"max_loss_db": self.max_loss_db}
+        own: dict[str, Any] = self.inputs_of(found) | {"max_loss_db": self.max_loss_db}
         if self.places_m is not None:
             site = np.array(self.site_names)[self.sites] if len(self.site_names) > 1 else None
             own |= {"x_m": self.places_m[:, 0], "y_m": self.places_m[:, 1]}
@@ -169,14 +169,18 @@ def read_measurements(
         piece["loss_db"], piece["max_loss_db"] = _losses_db(
             sieve, column, sent_dbm, sensitivity_dbm, max_loss_db, not_heard
         )
+        _report_counts(sieve, chosen, values)
         piece |= {"rows": np.array(table.rows), "sites": numbers}
         piece |= {} if plane.places_m is None else {"places_m": plane.places_m}
-        pieces.append({name: array[sieve.kept] for name, array in piece.items()})
-    found = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        pieces.append((piece, sieve.kept))
+    used = chosen | {column.header: column for column, *_ in series}
+    ignored = [column.header for column in _columns.unused(table, used) if column.header]
+    for column in table.columns:
+        column.cells.clear()  # A million rows of text are most of the memory.
+    found = {name: _joined(pieces, name) for name in pieces[0][0]}
     if not len(found["rows"]):
         raise InputError(f"no reading can be used. {'. '.join(map(str, sieve.faults[-3:]))}")
     limit_db = found.pop("max_loss_db")
-    used = chosen | {column.header: column for column, *_ in series}
     measurements = Measurements(
         path=table.path,
         rows=found.pop("rows"),
@@ -190,7 +194,7 @@ def read_measurements(
         site_places_m=known.places_m,
         ground_distance="distance_m" not in chosen,
         faults=sieve.faults,
-        ignored_columns=[c.header for c in _columns.unused(table, used) if c.header],
+        ignored_columns=ignored,
     )
     _check_movement(measurements, chosen)
     return measurements
@@ -236,13 +240,18 @@ def _read_inputs(sieve: Sieve, chosen: Mapping[str, Column]) -> dict[str, Floats
                 sieve.drop(column, values[name] <= 0, f"{name} must be above 0")
             elif name in ("tx_height_m", "rx_height_m"):
                 sieve.drop(column, values[name] < 0, f"{name} cannot be negative")
+    return values
+
+
+def _report_counts(
+    sieve: Sieve, chosen: Mapping[str, Column], values: Mapping[str, Floats]
+) -> None:
     counted = [name for name in values if name in _columns.OBSTACLES]
     lacking = np.zeros(len(sieve.table), bool)
     for name in counted:
         problem = "no count; left out of the models that count obstacles"
         sieve.report(chosen[name], np.isnan(values[name]) & ~lacking, problem)
         lacking |= np.isnan(values[name])
-    return values
 
 
 def _distances_m(
@@ -290,6 +299,10 @@ def _losses_db(
     if sent_dbm is not None:
         sieve.drop(column, ~unheard & (read > _POWERS_DBM[1]), "too strong for any receiver")
     return loss_db, limits_db
+
+
+def _joined(pieces: Sequence[tuple[Mapping[str, Any], Mask]], name: str) -> Any:
+    return np.concatenate([piece[name][kept] for piece, kept in pieces])
 
 
 def _single(name: str, values: Floats) -> Floats | float:

@@ -61,7 +61,7 @@ def read_plane(sieve: Sieve, chosen: Mapping[str, Column], grid_m: float | None)
         places = np.column_stack([sieve.required(chosen[name], name) for name in ("x_m", "y_m")])
     else:
         return Plane(None)
-    return Plane(places * (grid_m or 1))
+    return Plane(places * grid_m if grid_m else places)
 
 
 def _square(cell: str) -> tuple[float, float]:
@@ -110,7 +110,7 @@ def read_sites(
     if plane.frame is not None:
         degrees = np.array([listed.latitude_deg, listed.longitude_deg], np.float64).T
         places_m = _project(degrees, plane.frame)
-        for k in np.flatnonzero(np.isnan(places_m[:, 0])):
+        for k in np.flatnonzero(np.isnan(places_m[:, 0])).tolist():
             sieve.faults.append(_stray(str(path), listed.rows[k], degrees[k], plane.frame))
     elif plane.places_m is not None:
         places_m = np.array([listed.x_m, listed.y_m], np.float64).T * (grid_m or 1)
@@ -145,7 +145,7 @@ def assign_sites(
         raise absent(sieve.table, "site", "the name of each reading's site")
     if listed:
         return listed, numbers, listed.places_m[numbers]
-    places_m = np.full((count, 2), np.nan)
+    places_m = np.broadcast_to(np.nan, (count, 2))
     if "site_latitude_deg" in chosen:
         if plane.frame is None:
             raise InputError(

@@ -87,9 +87,9 @@ def _candidate(
     fit = found.fit(model.bind(out_of_range="ignore"), free, **options)
     fit = dataclasses.replace(fit, model=fit.model.bind(out_of_range=model._policy))
     bare_law = model._parts[0].definition.name in _LAWS and "reference_loss_db" in fit.parameters
-    errors = (None, None) if bare_law else _untuned(found, model)
+    rmse_db, bias_db = (None, None) if bare_law else _untuned(found, model)
     share = float(np.mean(fit.model.in_range(**found.inputs_of(model))))
-    return Candidate(_label(model), model, *errors, share, fit)
+    return Candidate(_label(model), model, rmse_db, bias_db, share, fit)
 
 
 def _label(model: Model) -> str:

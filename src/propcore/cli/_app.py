@@ -6,6 +6,7 @@ import typer
 
 import propcore
 from propcore.cli import (
+    _antenna,
     _config,
     _data,
     _fit,
@@ -64,6 +65,7 @@ app.command("map", context_settings=_OPEN_ENDED)(_map.map_command)
 app.command("run")(_run.run)
 app.command("sweep", context_settings=_OPEN_ENDED)(_run.sweep)
 app.command("fit")(_fit.fit)
+app.command("antenna")(_antenna.antenna)
 app.add_typer(_data.app, name="data")
 app.command("plugins")(_plugins.plugins)
 app.command("new-plugin")(_new_plugin.new_plugin)

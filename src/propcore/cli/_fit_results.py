@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from propcore.calibration import Candidate, Fit, Measurements
+from propcore.calibration._rank import MOST_RANKED
 from propcore.cli._text import table
 from propcore.files import atomic_write, write_csv
 from propcore.report._fit import PICTURE_FILES, grid_m, write_fit_report
@@ -33,6 +34,8 @@ def show(found: Measurements, ranking: Sequence[Candidate], *, krige: bool, hint
     print(table(["model", "in range", "untuned RMSE", "bias", "tuned RMSE (dB)"], rows), end="")
     if len(ranking) > _MOST_PRINTED:
         print(f"and {len(ranking) - _MOST_PRINTED} more")
+    if len(ranking[-1].fit.residuals_db) < len(found.rows):
+        print(f"The order, and all rows but the first, come from {MOST_RANKED:,} of the readings.")
     if hint and "frequency_hz" not in found.inputs:
         print("Most models need --frequency, and many --tx-height and --rx-height.")
     figures = [

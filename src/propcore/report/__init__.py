@@ -1,5 +1,6 @@
 """Pictures and pages. They need the ``report`` extra."""
 
+from propcore.report._antenna import plot_antenna
 from propcore.report._fit import write_fit_report
 from propcore.report._kmz import write_kmz
 from propcore.report._page import write_report
@@ -9,6 +10,7 @@ from propcore.report._scenes import plot_plan
 from propcore.report._sweep import plot_sweep
 
 __all__ = [
+    "plot_antenna",
     "plot_link",
     "plot_map",
     "plot_plan",

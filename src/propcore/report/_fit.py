@@ -21,7 +21,7 @@ PICTURE_FILES = ("loss.png", "residuals.png", "residual_map.png", "corrected_map
 _MOST_POINTS = 12_000
 _MOST_MAPPED_SITES = 4
 _PIXELS = 120
-_BINS = 30
+_MOST_BINS = 30
 
 
 def write_fit_report(
@@ -67,12 +67,18 @@ def _distance_axis(axes: "Axes") -> None:
     style_axes(axes)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.xaxis.set_minor_formatter(
+        lambda x, _: (
+            f"{x:,.10g}" if f"{x:e}"[0] in "25" and np.ptp(np.log10(axes.get_xlim())) < 2 else ""
+        )
+    )
     axes.set_xlabel("Distance (m)", color=INK)
 
 
 def _binned(distance_m: Floats, values: Floats, percents: Sequence[float]) -> tuple[Floats, Floats]:
     """Return the middle distance of each occupied bin, and the percentiles of its values."""
-    edges = np.geomspace(distance_m.min(), distance_m.max(), _BINS + 1)[1:-1]
+    count = min(_MOST_BINS, int(np.sqrt(len(values))) + 2)
+    edges = np.geomspace(distance_m.min(), distance_m.max(), count + 1)[1:-1]
     bins = np.searchsorted(edges, distance_m)
     members = [bins == k for k in np.unique(bins)]
     middles_m = np.array([np.median(distance_m[own]) for own in members])
@@ -149,16 +155,15 @@ def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) ->
         axes, name = figure.add_subplot(down, across, number + 1), found.site_names[site]
         style_axes(axes, grid=False)
         own = shown[found.sites[shown] == site]
+        x, y = found.places_m[own].T
         if krige:
             correction_db = fit.correction_db(x_m, y_m[:, None], name)
             drawn: Any = axes.pcolormesh(x_m, y_m, correction_db, shading="nearest", **colors)
-            axes.scatter(*found.places_m[own].T, s=1.5, color=INK, linewidths=0, alpha=0.35)
+            axes.scatter(x, y, s=1.5, color=INK, linewidths=0, alpha=0.35)
         else:
             size = float(np.clip(20_000 / len(own), 8, 60))
             axes.set_facecolor("#DDE1E6")
-            drawn = axes.scatter(
-                *found.places_m[own].T, c=fit.residuals_db[own], s=size, linewidths=0, **colors
-            )
+            drawn = axes.scatter(x, y, c=fit.residuals_db[own], s=size, linewidths=0, **colors)
         axes.plot(*found.site_places_m[site], marker="^", color=INK, markeredgecolor="white", ms=10)
         axes.set(xlim=x_m[[0, -1]], ylim=y_m[[0, -1]], aspect="equal")
         axes.locator_params(nbins=6)
