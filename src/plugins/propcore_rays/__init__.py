@@ -2,7 +2,12 @@
 
 import propcore as pc
 
-_MODELS: dict[str, list[str]] = {}
+_MODELS = {
+    "_multi_wall": ["multi_wall"],
+    "_dominant": ["dominant_path"],
+    "_ray_tracing": ["ray_tracing"],
+    "_ray_launching": ["ray_launching"],
+}
 
 
 @pc.hookimpl

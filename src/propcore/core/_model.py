@@ -161,11 +161,8 @@ class Model(Entrance):
 
     def reference_loss_db(self, distance_m: ArrayLike | None = None, **parameters: Any) -> Any:
         """Return the loss from the pure-Python twin of the kernel, slowly and without warnings."""
-        from propcore.core import _batch
         from propcore.core._reference import reference
 
-        if self._in_scene:
-            return _batch.reference(self, {**parameters, "distance_m": distance_m})
         return reference(self, "loss_db", {**parameters, "distance_m": distance_m})
 
     def _policy_or(self, out_of_range: Policy | None) -> Policy:

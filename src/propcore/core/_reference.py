@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from propcore._errors import InputError
-from propcore.core import _broadcast, _parts
+from propcore.core import _batch, _broadcast, _parts
 from propcore.core._definition import with_spread
 from propcore.core._handles import PROFILE, profile_of_link
 from propcore.core._parts import Part
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 def reference(model: "Model", quantity: str, arguments: Mapping[str, Any]) -> Any:
     """Return `loss_db`, `sigma_db` or `los_probability` as the references compute it."""
+    if model._in_scene and quantity == "loss_db":
+        return _batch.reference(model, arguments)
+    if model._in_scene:
+        arguments = _batch.without_scene(model, arguments)
     # Only the verdicts on the inputs come from the engine, so that both refuse the same calls.
     plan, values = model._prepare(quantity, arguments)
     shape = _broadcast.common_shape(values)

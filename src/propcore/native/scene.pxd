@@ -7,6 +7,7 @@ read, so any number of threads may share a scene.
 
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uintptr_t
+from libc.string cimport memset
 
 
 cdef extern from *:
@@ -169,6 +170,7 @@ cdef inline bint start_walk(
     """Enter the first cell on start + share * way, for shares from 0 to `last`."""
     cdef Vector inverse = inverse_of(way), p
     cdef double first = 0, size = grid.cell_m
+    memset(walk, 0, sizeof(Walk))
     if grid.columns == 0 or not meets_box(start, inverse, grid.low, grid.high, &first, &last):
         return False
     p = minus(moved(start, way, first), grid.low)

@@ -1,6 +1,7 @@
 """Links on which to try a model: at random, at the edges of its ranges, and at its breakpoints.
 
-For a profile model, a link's ``distance_m`` stands for the synthetic profile of that length.
+For a profile model, a link's ``distance_m`` stands for the synthetic profile of that length. For a
+scene model, it says how far the receiver has walked through the example scene.
 """
 
 import inspect
@@ -16,6 +17,7 @@ from propcore.core._builder import Builder
 from propcore.core._handles import Resource
 from propcore.core._parts import bound_profiles, takes_profile
 from propcore.core._scope import Scope
+from propcore.testing import _scenes
 from propcore.testing._profiles import synthetic_profile
 
 Links = dict[str, Any]
@@ -45,6 +47,9 @@ def variants(model: Model) -> list[Model]:
         for name, parameter in definition.handles.items()
         if isinstance(parameter, Resource) and parameter.example and name not in values
     }
+    if model._in_scene:
+        placed = {"scene": _scenes.example_scene(), "tx_position_m": _scenes.TX_POSITION_M}
+        examples |= {name: value for name, value in placed.items() if name not in model.parameters}
     model = model.bind(**examples)
     return [model.bind(**chosen) for chosen in model.info.variants]
 
@@ -55,7 +60,14 @@ def arguments(model: Model, links: Mapping[str, Any]) -> Links:
     if "distance_m" in given and takes_profile(model._parts):
         profiles = np.frompyfunc(synthetic_profile, 1, 1)
         given["profile"] = profiles(np.asarray(given.pop("distance_m"), np.float64))
+    if "distance_m" in given and model._in_scene:
+        given["rx_position_m"] = _scenes.walked_m(given.pop("distance_m"))
     return given
+
+
+def is_slow(model: Model) -> bool:
+    """Return whether each link has a profile or a scene, and so gets no ``distance_m``."""
+    return model._in_scene or takes_profile(model._parts)
 
 
 def spans(model: Model) -> dict[str, Span]:
@@ -85,6 +97,10 @@ def spans(model: Model) -> dict[str, Span]:
             high = min(high, possible.high - margin * possible.open_high)
             earlier = found.get(name, Span(low, high, number.whole))
             found[name] = Span(max(low, earlier.low), min(high, earlier.high), number.whole)
+    if model._in_scene:
+        found.pop("distance_m", None)
+        if "rx_position_m" not in model.parameters:
+            found = {"distance_m": Span(*_scenes.WALK_M, False), **found}
     return found
 
 
@@ -153,7 +169,7 @@ def edge_links(model: Model, generator: np.random.Generator) -> Links:
     for index, (name, value) in enumerate(marks):
         links[name][index] = value
     batches = [links]
-    if "distance_m" in links and not takes_profile(model._parts):
+    if "distance_m" in links and not is_slow(model):
         base = {name: values[-16:] for name, values in links.items()}
         for name, breakpoint_m in model.details(**base).items():
             if name.endswith("breakpoint_m"):

@@ -11,7 +11,7 @@ import numpy as np
 
 from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model, _broadcast
-from propcore.core._parts import over_profile, takes_profile
+from propcore.core._parts import over_profile
 from propcore.core._radial import radial_loss_db
 from propcore.core._reference import reference
 from propcore.core._scope import RESULTS
@@ -32,14 +32,17 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
 
     A profile model gets synthetic profiles of varied length, relief, clutter and zones. For such
     a model, or one with over 100 variants, only enough variants to show every option get all the
-    checks. Up to 50 others get four links each.
+    checks. Up to 50 others get four links each. A scene model is treated likewise, on at most
+    ten links, in a small scene unless it has its own.
     """
     variants = _cases.variants(model)
     if not variants:
         raise AssertionError(f"{model!r}: no set of choices gives a model")
     generator = np.random.default_rng(seed)
     has_two_forms = any(part.definition.over_profile for part in model._parts)
-    if takes_profile(model._parts) or has_two_forms or len(variants) > _MOST_VARIANTS:
+    if model._in_scene:
+        links = min(links, 10)
+    if _cases.is_slow(model) or has_two_forms or len(variants) > _MOST_VARIANTS:
         variants, others = _cover_options(variants)
         for index in generator.permutation(len(others))[: _MOST_VARIANTS // 2]:
             variant = others[index]
@@ -171,8 +174,8 @@ def _check_broadcasting(model: Model, links: Links) -> None:
 def _check_bad_values(model: Model, links: Links) -> None:
     whole = _loss_db(model, links, None)
     for name, values in links.items():
-        if name == "distance_m" and takes_profile(model._parts):
-            continue  # Profile refuses such a length.
+        if name == "distance_m" and _cases.is_slow(model):
+            continue  # It only stands for a profile or a position.
         expected = np.where(np.arange(len(values)) == 20, np.nan, whole)
         with_nan: Links = links | {name: np.where(np.isnan(expected), np.nan, values)}
         _require_equal(model, f"NaN in {name}", with_nan, _loss_db(model, with_nan, None), expected)
@@ -193,7 +196,7 @@ def _require_refusal(model: Model, words: str, call: Callable[[], object]) -> No
 def _check_edges(model: Model, links: Links) -> None:
     first = _each(links)[0]
     parameters = model.info.parameters
-    for name in links:
+    for name in links.keys() & parameters.keys():
         valid = parameters[name].valid or (-math.inf, math.inf)
         for end, outward in zip(valid, (-math.inf, math.inf), strict=True):
             beyond: dict[str, Any] = first | {name: math.nextafter(end, outward)}
@@ -240,7 +243,7 @@ def _check_threads(model: Model, links: Links) -> None:
             _require_equal(model, "calls on several threads differ", links, result, whole)
     if links:
         # Only the first parameter varies, which keeps a slow model quick.
-        name, count = next(iter(links)), 201 if takes_profile(model._parts) else 70_001
+        name, count = next(iter(links)), 201 if _cases.is_slow(model) else 70_001
         many: dict[str, Any] = _each(links)[0] | {name: np.resize(links[name], count)}
         if not np.array_equal(_loss_db(model, many, workers=2), _loss_db(model, many), True):
             raise AssertionError(f"{model!r}: two workers give another result than one")
