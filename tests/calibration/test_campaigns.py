@@ -45,7 +45,7 @@ def test_slipped_decimal_points_are_reported_and_a_breakpoint_beats_the_baseline
 
 def test_a_negative_loss_and_a_missing_count_are_reported(folder, tmp_path):
     found = indoor("PL_Comms_C2")(folder, tmp_path)
-    assert [(fault.rows, fault.cells) for fault in found.faults] == [
+    assert sorted((fault.rows, fault.cells) for fault in found.faults) == [
         ([190], [""]),
         ([386], ["-60"]),
     ]
