@@ -53,10 +53,10 @@ def test_a_built_in_tilt_points_down(shared):
     assert antenna.gain_dbi(32, -4) == pytest.approx(antenna.peak_gain_dbi)
 
 
-@pytest.mark.parametrize("file", ["DB413-B.ant", "wnju-dt.az", "wnju-dt.el"])
-def test_other_formats_are_refused(shared, file):
+def test_other_formats_are_refused(tmp_path):
+    (tmp_path / "panel.adf").write_text("REVNUM:,TIA/EIA-804-B\n")
     with pytest.raises(pc.InputError, match=r"not an MSI/Planet pattern.*not supported"):
-        load_antenna(shared / "samples/antennas" / file)
+        load_antenna(tmp_path / "panel.adf")
 
 
 @pytest.mark.parametrize(("step", "size"), [(5, 361), (1, 361), (0.5, 721), (0.3, 3601)])

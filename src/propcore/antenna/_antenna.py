@@ -1,6 +1,7 @@
 """`Antenna`, and how a name or a path becomes one."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.antenna._function import Function, GainFunction
-from propcore.antenna._msi import read_msi
+from propcore.antenna._msi import is_msi, read_msi
+from propcore.antenna._relative import SUFFIXES, read_relative
 from propcore.antenna._shapes import Cuts, Element, Floats, Grid, Isotropic, Shape
 from propcore.antenna._steering import column_factor_db, into_antenna_frame
+from propcore.files import parse_quantity
 from propcore.files._text import PathLike
 from propcore.registry._loader import REGISTRY
 
@@ -37,9 +40,13 @@ class Antenna:
             self._pattern.vertical_db.flags.writeable = False
 
     @classmethod
-    def load(cls, name_or_path: PathLike) -> "Antenna":
-        """Return "isotropic", "tr38901", a registered antenna, or that of an MSI/Planet file."""
-        return load_antenna(name_or_path)
+    def load(cls, name_or_path: PathLike, *, peak_gain_dbi: float | None = None) -> "Antenna":
+        """Return "isotropic", "tr38901", a registered antenna, or that of a pattern file.
+
+        Radio Mobile (.ant) and SPLAT! (.az, .el) files state no gain. Give it as `peak_gain_dbi`,
+        or after the name, as in "yagi.ant@9dBd". It replaces that of an MSI/Planet file.
+        """
+        return load_antenna(name_or_path, peak_gain_dbi=peak_gain_dbi)
 
     @classmethod
     def define(cls, function: GainFunction) -> "Antenna":
@@ -138,16 +145,36 @@ _BUILT_IN = {
 }
 
 
-def load_antenna(name_or_path: PathLike | Antenna, folder: PathLike = "") -> Antenna:
+def split_gain(name_or_path: PathLike) -> tuple[PathLike, float | None]:
+    """Return the file and the gain in dBi of a name such as ``yagi.ant@9dBd``."""
+    pattern = r"(.*\S)\s*@\s*([+-]?[0-9.,]+)\s*(dB[di]?)?\s*"
+    match = re.fullmatch(pattern, os.fspath(name_or_path), re.IGNORECASE)
+    if not match:
+        return name_or_path, None
+    if len(match[3] or "") < 3:
+        raise InputError(f"{name_or_path}: say whether the gain is {match[2]}dBi or {match[2]}dBd")
+    return match[1], parse_quantity(match[2] + match[3], "peak_gain_dbi")
+
+
+def load_antenna(
+    name_or_path: PathLike | Antenna, folder: PathLike = "", *, peak_gain_dbi: float | None = None
+) -> Antenna:
     """Return the antenna with this name, or else that of this file, relative to `folder`."""
     if isinstance(name_or_path, Antenna):
         return name_or_path
     if not isinstance(name_or_path, str | os.PathLike):
         raise InputError(f"an antenna is a name or a path, not {name_or_path!r}")
+    name_or_path, written_dbi = split_gain(name_or_path)
+    if peak_gain_dbi is None:
+        peak_gain_dbi = written_dbi
+    elif written_dbi is not None:
+        raise InputError(f"{name_or_path}: the peak gain is given twice")
     path = Path(folder, name_or_path)
     if isinstance(name_or_path, str):
         name = name_or_path.strip().lower().replace("-", "_")
         registered = REGISTRY.names("antenna")
+        if peak_gain_dbi is not None and (name in registered or name in _BUILT_IN):
+            raise InputError(f"the antenna {name!r} has its own gain; only a file takes one")
         if name in registered:
             found = REGISTRY.get("antenna", name)
             if not isinstance(found, Antenna):
@@ -167,4 +194,20 @@ def load_antenna(name_or_path: PathLike | Antenna, folder: PathLike = "") -> Ant
             )
             hint = suggestion(name, [*_BUILT_IN, *registered])
             raise InputError(f"there is no antenna or file {name_or_path!r}. {hint}{broken}")
-    return Antenna(*read_msi(path))
+    return _read(path, peak_gain_dbi)
+
+
+def _read(path: Path, peak_dbi: float | None) -> Antenna:
+    if peak_dbi is not None:
+        checked = _checked("peak_gain_dbi", peak_dbi, 100)
+        if checked.ndim or np.isnan(checked):
+            raise InputError(f"peak_gain_dbi must be one number, not {peak_dbi!r}")
+        peak_dbi = float(checked)
+    if path.suffix.lower() not in SUFFIXES or is_msi(path):
+        return Antenna(*read_msi(path, peak_dbi))
+    if peak_dbi is None:
+        raise InputError(
+            f"{path}: this format states no gain. Add the antenna's peak gain to the name, "
+            f"as in '{path.name}@12dBi' or '{path.name}@9.85dBd'"
+        )
+    return Antenna(path.stem, read_relative(path, peak_dbi))

@@ -22,9 +22,6 @@ _NUMBER = r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _POINT = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+)({_NUMBER})|([^,\s]+),([^,\s]+)")
 _KEYWORD = re.compile(r"([A-Za-z][\w-]*)[\s:=;,]*(.*)")
 _OTHER_FORMATS = {
-    ".ant": "Radio Mobile",
-    ".az": "SPLAT!",
-    ".el": "SPLAT!",
     ".adf": "TIA-804 (NSMA)",
     ".pafx": "Planet XML",
 }
@@ -45,8 +42,8 @@ class _Cut(NamedTuple):
     points: list[tuple[int, float, float]]
 
 
-def read_msi(path: Path) -> Pattern:
-    """Read a pattern file, whatever its ending."""
+def read_msi(path: Path, peak_dbi: float | None = None) -> Pattern:
+    """Read a pattern file, whatever its ending. `peak_dbi` takes the place of its GAIN."""
     keywords, cuts = _sections(read_text(path, max_bytes=MAX_BYTES), path)
     (azimuths, horizontal_db), (depressions, vertical_db) = (
         _points(cuts[title], path) for title in _CUTS
@@ -54,12 +51,17 @@ def read_msi(path: Path) -> Pattern:
     steps = _steps_per_right_angle(np.concatenate([azimuths, depressions]))
     # The file's vertical angles grow downwards from the horizon in front.
     shape = Cuts(
-        _gain_dbi(keywords, path),
+        _gain_dbi(keywords, path) if peak_dbi is None else peak_dbi,
         np.interp(np.linspace(-180, 180, 4 * steps + 1), azimuths, horizontal_db, period=360),
         np.interp(np.linspace(90, -90, 2 * steps + 1), depressions, vertical_db, period=360),
     )
     name = keywords.get("NAME", (0, ""))[1] or path.stem
     return Pattern(name, shape, _frequency_hz(keywords.get("FREQUENCY", (0, ""))[1]))
+
+
+def is_msi(path: Path) -> bool:
+    """Say whether a file has a block of this format."""
+    return bool(re.search(r"(?im)^[ \t]*HORIZONTAL\b", read_text(path, max_bytes=MAX_BYTES)))
 
 
 def _sections(text: str, path: Path) -> tuple[dict[str, tuple[int, str]], dict[str, _Cut]]:
@@ -93,14 +95,16 @@ def _sections(text: str, path: Path) -> tuple[dict[str, tuple[int, str]], dict[s
     return keywords, cuts
 
 
-def _point(content: str, place: str) -> tuple[float, float]:
+def _point(
+    content: str, place: str, meaning: str = "an angle within ±360 and an attenuation"
+) -> tuple[float, float]:
     match = _POINT.fullmatch(content)
     parts = [part for part in match.groups() if part] if match else []
     if parts and all(re.fullmatch(_NUMBER, part) for part in parts):
         angle, attenuation = (float(part.replace(",", ".")) for part in parts)
         if abs(angle) <= 360 and math.isfinite(attenuation):
             return angle, attenuation
-    raise InputError(f"{place}: {content[:60]!r} is not an angle within ±360 and an attenuation")
+    raise InputError(f"{place}: {content[:60]!r} is not {meaning}")
 
 
 def _points(cut: _Cut, path: Path) -> tuple[Floats, Floats]:

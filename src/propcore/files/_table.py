@@ -1,4 +1,4 @@
-"""The one reader of CSV and TSV files."""
+"""The one reader of tables: CSV and TSV files, and workbooks."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -13,6 +13,7 @@ from propcore.files._coordinates import Notation
 from propcore.files._headers import split_header
 from propcore.files._layout import find_layout, headerless_layout, records
 from propcore.files._quantity import conversion, converted, plain, split_quantity
+from propcore.files._sheets import sheet_text
 from propcore.files._text import PathLike, read_text
 
 MAX_ROWS = 1_000_000
@@ -38,7 +39,10 @@ class Column(NamedTuple):
 
 
 class Table:
-    """The columns of a file as text, and `rows`, the line on which each row starts."""
+    """The columns of a file as text, and `rows`, the line on which each row starts.
+
+    A workbook has no delimiter.
+    """
 
     def __init__(
         self, path: str, columns: list[Column], rows: list[int], delimiter: str, decimal: str | None
@@ -152,7 +156,8 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The decimal mark as given, or as the numbers that leave no doubt show it."""
-        if self._decimal:
+        # A workbook's numbers say nothing of the mark in its text cells.
+        if self._decimal or not self._delimiter:
             return self._decimal
         seen = {
             match[1]
@@ -182,18 +187,20 @@ def read_table(
     decimal: str | None = None,
     header: Sequence[str] | None = None,
 ) -> Table:
-    """Read a file of values separated by commas, semicolons, tabs or bars.
+    """Read a file of values separated by commas, semicolons, tabs or bars, or a workbook.
 
     `expected` holds column keys (lower case, no separators, no unit) that tell the header from a
     title above it. `decimal` is "." or ",", for a file whose numbers do not show which.
-    `header` names the columns of a file that has no header.
+    `header` names the columns of a file that has no header. ``FILE#SHEET`` chooses a sheet.
     """
     if decimal not in (None, *_MARKS):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
-    text = read_text(path, encoding)
+    sheet = sheet_text(path, expected)
+    text = read_text(path, encoding) if sheet is None else sheet
     delimiter, headers, header_line = (
         headerless_layout(text, header) if header else find_layout(text, str(path), expected)
     )
+    delimiter = delimiter if sheet is None else "\t"
     while not headers[-1]:
         headers.pop()
     width = len(headers)
@@ -219,4 +226,4 @@ def read_table(
     if not rows:
         raise InputError(f"{path} has no rows below its header in row {header_line}")
     columns = [Column(h, *split_header(h), cells[i::width]) for i, h in enumerate(headers)]
-    return Table(str(path), columns, rows, delimiter, decimal)
+    return Table(str(path), columns, rows, delimiter if sheet is None else "", decimal)

@@ -46,6 +46,12 @@ def read_text(path: PathLike, encoding: str | None = None, *, max_bytes: int = M
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def beside(path: Path, suffix: str) -> Path | None:
+    """Return the file of the same name with another ending, if there is one."""
+    twins = (path.expanduser().with_suffix(each) for each in (suffix, suffix.upper()))
+    return next((twin for twin in twins if twin.exists()), None)
+
+
 def _read_bytes(path: PathLike, max_bytes: int) -> bytes:
     try:
         file = Path(path).expanduser()

@@ -61,7 +61,7 @@ def read_places(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Places:
-    """Read a CSV or TSV list of at most 1,000,000 places.
+    """Read a CSV, TSV or Excel list of at most 1,000,000 places.
 
     `columns` maps fields of `Places` to headers. It may add a unit, as in "Power (W)"; with none
     there or in the file, the column has the field's own. An empty header leaves the field out.

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from propcore._errors import InputError
-from propcore.files import Table, read_table, read_text
+from propcore.files import Table, read_table
 from propcore.files._table import Column
 from propcore.files._text import PathLike
 from propcore.geometry._frame import Floats
 from propcore.geometry._profile import Profile
-from propcore.geometry._sg3 import is_sg3, read_sg3
+from propcore.geometry._sg3 import is_sg3_file, read_sg3
 
 # Headers as keys: lower case, with no separator and no unit.
 _SPELLINGS = {
@@ -25,7 +25,7 @@ _EXPECTED = {"d", "dist", "distance", "range", "elev", "elevation", "height", "a
 
 def read_profile(path: PathLike, encoding: str | None, decimal: str | None) -> Profile:
     """Read a table, or a profile file of ITU-R Study Group 3."""
-    if is_sg3(read_text(path, encoding)):
+    if is_sg3_file(path, encoding):
         return read_sg3(path, encoding).profile
     table = read_table(path, expected=_EXPECTED, encoding=encoding, decimal=decimal)
     distance, elevation, clutter, zone = (_column(table, field) for field in _SPELLINGS)

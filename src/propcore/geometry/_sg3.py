@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 from propcore._errors import InputError
 from propcore.files._layout import records
 from propcore.files._quantity import plain
+from propcore.files._sheets import split_sheet
 from propcore.files._text import PathLike, read_text
+from propcore.files._workbook import is_workbook
 from propcore.geometry._profile import Profile
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
@@ -97,6 +99,11 @@ class _Row(NamedTuple):
     @property
     def label(self) -> str:
         return re.sub("[^a-z]", "", self.text(0).lower())
+
+
+def is_sg3_file(path: PathLike, encoding: str | None) -> bool:
+    """Say whether a file has this layout and is not a table or a workbook."""
+    return not is_workbook(split_sheet(path)[0]) and is_sg3(read_text(path, encoding))
 
 
 def is_sg3(text: str) -> bool:

@@ -153,7 +153,12 @@ def _read_srtm(path: Path, member: str | None, side: int, rows: slice, columns: 
 @functools.lru_cache(maxsize=4)
 def _unpack(path: Path, member: str | None, _changed_ns: int) -> bytes:
     if member is None:
-        return gzip.decompress(path.read_bytes())
+        # The size that a gzip file states is only that of its last part.
+        with gzip.open(path) as file:
+            unpacked = file.read(max(_SRTM_SIDES) + 1)
+        if len(unpacked) not in _SRTM_SIDES:
+            raise InputError(f"{path} does not unpack to the size of an SRTM tile")
+        return unpacked
     with zipfile.ZipFile(path) as archive:
         return archive.read(member)
 

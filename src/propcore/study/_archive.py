@@ -13,6 +13,7 @@ from propcore.files import atomic_write
 from propcore.study._tally import Tally
 
 VERSION = 1
+MAX_BYTES = 2_000_000_000
 
 
 def write_archive(path: Path, kind: str, header: dict[str, Any], tally: Tally) -> None:
@@ -28,6 +29,8 @@ def read_archive(path: Path, kind: str) -> tuple[dict[str, Any], Tally]:
     """Return the header and the counts."""
     try:
         with path.open("rb") as file, np.load(file) as archive:
+            if sum(member.file_size for member in archive.zip.infolist()) > MAX_BYTES:
+                raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB")
             header = json.loads(archive["header"].tobytes())
             if header["format"] != f"propcore {kind}":
                 raise ValueError

@@ -16,6 +16,8 @@ from propcore._errors import InputError, suggestion
 from propcore.files import parse_quantity, read_text
 from propcore.study._scenario import VERSION, Scenario
 
+MAX_BYTES = 10_000_000
+
 _TYPE_WORDS = {
     "`float`": "a number",
     "`int`": "a whole number",
@@ -29,9 +31,11 @@ _TYPE_WORDS = {
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the tables of a scenario file."""
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path, max_bytes=MAX_BYTES))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: its lists or tables are nested too deeply") from None
 
 
 def check_scenario(tables: Mapping[str, Any]) -> Scenario:
