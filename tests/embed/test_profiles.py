@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import propcore as pc
-from embed_support import HATA, INPUT, OK, USAGE, Library, terrain
+from embed_support import HATA, INPUT, OK, USAGE, Library, terrain, terrain_of
 from propcore.embed import Evaluator
 
 HILLS = [210, 240, 330, 260, 305, 220]
@@ -55,8 +55,9 @@ def test_no_number_reaches_a_formula_as_a_profile(library, deygout):
     for call in (library.link, library.evaluate, lambda model, x: library.loss_db(model, [x])):
         assert call(deygout, 1e14)[0] == USAGE
         assert "call propcore_evaluate_profiles" in library.error
+    assert library.link(library.open("deygout", HATA, ["profile"]), 1e14)[0] == USAGE
+    assert library.try_open("deygout", HATA, ["distance_m"])[0] == INPUT
     for inputs in (["profile"], ["distance_m"]):
-        assert library.try_open("deygout", HATA, inputs)[0] == INPUT
         with pytest.raises(pc.InputError, match="not an input"):
             Evaluator(pc.model("deygout", **HATA), inputs)
     assert library.try_open("deygout", HATA | {"profile": 1e14})[0] == INPUT
@@ -68,3 +69,44 @@ def test_the_wrong_model_or_struct_is_refused(library, deygout):
     profile.version = 0
     assert library.evaluate(deygout, profiles=[profile])[0] == USAGE
     assert "PROPCORE_PROFILE_INIT" in library.error
+
+
+@pytest.mark.parametrize(
+    ("name", "link"),
+    [
+        ("p1546", HATA | {"environment": "rural"}),
+        (
+            "p368",
+            {
+                "frequency_hz": 1e6,
+                "tx_height_m": 0,
+                "relative_permittivity": 15,
+                "conductivity_s_per_m": 0.005,
+            },
+        ),
+    ],
+)
+def test_a_model_with_both_forms_takes_profiles_on_request(library, name, link):
+    zone = ["inland"] * 3 + ["sea"] * 3
+    profiles = [pc.Profile(HILLS, spacing_m=step_m, zone=zone) for step_m in (2000, 5000)]
+    model, heights_m = pc.model(name, **link), np.array([5.0, 10.0])
+    opened = library.open(name, link, ["rx_height_m", "profile"])
+    status, loss_db, _ = library.evaluate(opened, heights_m, profiles=[*map(terrain_of, profiles)])
+    assert status == OK
+    assert_array_equal(loss_db, model.loss_db(profile=profiles, rx_height_m=heights_m))
+    assert (loss_db != model.loss_db([10e3, 25e3], rx_height_m=heights_m)).all()
+    assert not library.describe(library.open(name, link | {"rx_height_m": 5})).takes_profile
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "words"),
+    [
+        ("okumura_hata", ["profile"], "ignores the terrain"),
+        ("p1546", ["profile", "rx_height_m"], "profile must be the last"),
+        ("p1546", ["distance_m", "profile"], "the profile's length"),
+        ("multi_wall", None, "scene model, which only Python can call"),
+    ],
+)
+def test_a_request_that_cannot_be_met_says_why(library, name, inputs, words):
+    assert library.try_open(name, HATA, inputs)[0] == INPUT
+    assert words in library.error

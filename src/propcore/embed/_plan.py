@@ -28,6 +28,7 @@ def make_plan(
         raise InputError(f"{model!r} is not a model; get one from pc.model")
     if quantity not in _QUANTITIES:
         raise InputError(f"there is no quantity {quantity!r}. {suggestion(quantity, _QUANTITIES)}")
+    refuse_scene(model)
     parts = model._parts
     numbers = dict.fromkeys(name for part in parts for name in part.definition.numbers)
     for index, name in enumerate(inputs):
@@ -51,6 +52,12 @@ def make_plan(
         if value is not None and check.state is None and _is_impossible(check, value):
             raise InputError(_messages.impossible_text(check, value, 0, (), {}))
     return plan
+
+
+def refuse_scene(model: Model) -> None:
+    """Refuse a scene model, which has no formula for a plan to hold."""
+    if model._in_scene:
+        raise InputError(f"{model.name} is a scene model, which only Python can call")
 
 
 def _is_impossible(check: Check, value: float) -> bool:

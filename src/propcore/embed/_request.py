@@ -8,8 +8,9 @@ from typing import Any, NoReturn
 
 from propcore._errors import InputError
 from propcore.core import Model
-from propcore.core._parts import sort_arguments, takes_profile
+from propcore.core._parts import over_profile, sort_arguments, takes_profile
 from propcore.embed._evaluator import Evaluator
+from propcore.embed._plan import refuse_scene
 from propcore.registry._loader import REGISTRY
 from propcore.registry._lookup import find_model, is_model_file
 from propcore.registry._saved import unique_keys
@@ -23,6 +24,8 @@ def open_evaluator(
     # A folder's name may hold a plus sign.
     names = [text] if is_model_file(text) and os.path.isfile(text) else text.split("+")  # noqa: PTH113
     parts: list[Model] = [find_model(part.strip(), quiet=True) for part in names]
+    for part in parts:
+        refuse_scene(part)
     parameters = _read_json(_text(parameters_json or b"", "parameters_json"))
     if isinstance(parameters, dict):
         model = _bind(functools.reduce(operator.add, parts), parameters)
@@ -33,11 +36,18 @@ def open_evaluator(
             'parameters_json must be an object such as {"frequency_hz": 900e6}, '
             f"or a list with one object for each model in the name, which has {len(parts)}"
         )
+    given = None if inputs is None else [_text(item, "an input") for item in inputs]
+    if given and "profile" in given:
+        model = Model(over_profile(model._parts), model._policy)
+        if not takes_profile(model._parts):
+            raise InputError(f"{model.name} ignores the terrain, so profile is not an input")
+        if given.pop() != "profile":
+            raise InputError(f"{model.name}: profile must be the last of the inputs")
     profiles = takes_profile(model._parts)
     usual = [] if profiles else ["distance_m"]
     evaluator = Evaluator(
         model,
-        usual if inputs is None else [_text(item, "an input") for item in inputs],
+        usual if given is None else given,
         quantity="loss_db" if quantity is None else _text(quantity, "the quantity"),
         _profiles=profiles,
     )
