@@ -338,3 +338,11 @@ def test_cross_polarization_in_every_band():
         assert excess.cross_polarization_db(3, **link) == pytest.approx(
             _rain_reference.cross_polarization_db(3, **link), abs=1e-9
         )
+
+
+def test_a_functions_warning_points_at_its_caller():
+    with pytest.warns(pc.ValidityWarning) as caught:
+        excess.cross_polarization_db(
+            3, frequency_hz=80e9, elevation_deg=30, time_percent=0.1, polarization_tilt_deg=45
+        )
+    assert [warning.filename for warning in caught] == [__file__]

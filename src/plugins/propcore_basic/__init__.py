@@ -2,6 +2,8 @@
 
 import propcore as pc
 
+__all__: list[str] = []
+
 _MODELS: dict[str, list[str]] = {
     "_power_law": [
         "free_space",

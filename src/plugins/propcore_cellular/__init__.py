@@ -2,6 +2,8 @@
 
 import propcore as pc
 
+__all__: list[str] = []
+
 _MODELS: dict[str, list[str]] = {
     "_tr38901": ["tr38901"],
     "_o2i": ["tr38901_o2i", "mmmagic_o2i"],

@@ -2,6 +2,8 @@
 
 import propcore as pc
 
+__all__: list[str] = []
+
 _MODELS: dict[str, list[str]] = {
     "_flat_ground": ["young", "egli", "egli_delisle", "lee"],
     "_okumura": ["okumura"],

@@ -2,6 +2,8 @@
 
 import propcore as pc
 
+__all__: list[str] = []
+
 _MODELS = {
     "_multi_wall": ["multi_wall"],
     "_dominant": ["dominant_path"],

@@ -21,6 +21,7 @@ Policy: TypeAlias = Literal["warn", "raise", "nan", "ignore"]
 # The options of `propcore.native._program.run`.
 _STOP_AT_IMPOSSIBLE, _NAN_OUTSIDE = 1, 2
 _POLICIES = dict.fromkeys(("warn", "raise", "ignore"), _STOP_AT_IMPOSSIBLE) | {"nan": _NAN_OUTSIDE}
+_INNER_MODULES = ("propcore.core.", "propcore_excess.", "propcore_terrain.")
 _BUFFER_LINKS = 16384
 _LEAST_LINKS_PER_THREAD = 32768
 _LEAST_PROFILES_PER_THREAD = 64
@@ -81,9 +82,9 @@ def evaluate(
 
 
 def _callers_level() -> int:
-    """Return the stack level of the first frame outside this package."""
+    """Return the stack level of the first frame outside the engine and the built-in families."""
     level, frame = 1, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("propcore.core."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER_MODULES):
         level, frame = level + 1, frame.f_back
     return level
 
