@@ -1,6 +1,8 @@
 """`Scene`: walls, floors, buildings and meshes, indexed for ray queries."""
 
 import hashlib
+import os
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
@@ -12,7 +14,7 @@ from propcore._errors import InputError
 from propcore.core._values import as_positions
 from propcore.geometry import _faces
 from propcore.geometry._faces import Indices, SceneObject
-from propcore.geometry._frame import Floats
+from propcore.geometry._frame import Floats, LocalFrame
 from propcore.geometry._index import BoxTree, Index, PlanGrid
 from propcore.geometry._objects import Building, Floor, Material, Mesh, Wall
 
@@ -48,6 +50,9 @@ class Scene:
         The outlines of the faces, as (n, 2, 3) segments.
     owners : ndarray
         Each face's place in `objects`.
+    frame, assumed_heights, notes
+        Of a loaded scene: where on Earth its meters start, if that is known; how many of its
+        buildings or walls had no height; and all that its reader assumed or left out.
     """
 
     __module__ = "propcore"
@@ -59,6 +64,9 @@ class Scene:
     faces: NDArray[Any]
     sides_m: Floats
     owners: Indices
+    frame: LocalFrame | None = None
+    assumed_heights: int = 0
+    notes: tuple[str, ...] = ()
     _index: Index
 
     def __init__(self, objects: Iterable[SceneObject]) -> None:
@@ -87,6 +95,33 @@ class Scene:
     ) -> "Scene":
         """Return the scene of one `Mesh`."""
         return cls([Mesh(vertices_m, triangles, materials)])
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **options: Any) -> "Scene":
+        """Read footprints, a floor plan or a mesh, by the ending of its name.
+
+        It warns of an assumption that an option would replace. docs/buildings.md has the formats.
+
+        Parameters
+        ----------
+        material, materials
+            A `Material` or its name for whatever has none, and a mapping from the names of
+            layers, parts or tags to materials; None there leaves that part out.
+        height_m, level_height_m : float
+            Of buildings or a drawing's walls without a height, and of one level.
+        ground
+            The material of the ground, or of a drawing's floor and ceiling; False for none.
+        crs, origin
+            The footprints' coordinate system, or "local"; the latitude and longitude of (0, 0).
+        unit, up : str
+            Of a drawing or a mesh: m, cm, mm, in or ft; and "y" or "z".
+        """
+        from propcore.geometry._scene_load import read_scene
+
+        scene = read_scene(path, **options)
+        if doubts := [note for note in scene.notes if "; set " in note or "twice" in note]:
+            warnings.warn(f"{path}: {'. '.join(doubts)}", stacklevel=2)
+        return scene
 
     @property
     def handle(self) -> int:
@@ -144,6 +179,18 @@ class Scene:
         shape, (points,) = _points("clearance_m", position_m=position_m)
         return _shaped(self._index.clearance(self._all_faces, points, most_m), shape)
 
+    def street_parameters(self, tx_position_m: ArrayLike, rx_position_m: ArrayLike) -> Any:
+        """Return, by name, all that ``walfisch_ikegami`` takes of links but their frequency.
+
+        The distance is NaN for a receiver inside a building. With no building under a link, the
+        roofs and the street are NaN, or stand-ins that play no part if the link is in sight.
+        """
+        from propcore.geometry._streets import street_parameters
+
+        given = {"tx_position_m": tx_position_m, "rx_position_m": rx_position_m}
+        shape, ends = _points("street_parameters", **given)
+        return {k: _shaped(values, shape) for k, values in street_parameters(self, *ends).items()}
+
     def _corners(self, faces: Indices) -> tuple[Floats, Floats]:
         chosen = self.faces[faces]
         return (
@@ -186,7 +233,8 @@ class Scene:
         return hash(self._digest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scene, (self.objects,)
+        loaded = {name: getattr(self, name) for name in ("frame", "assumed_heights", "notes")}
+        return Scene, (self.objects,), loaded
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Scene is immutable")
