@@ -154,7 +154,7 @@ def _checked(
                 raise InputError(message)
             if count and policy == "warn":
                 warnings.warn(message, ValidityWarning, stacklevel=_broadcast._callers_level())
-            wanted = wanted & ~outside if policy == "nan" else wanted
+            wanted = wanted & np.logical_not(outside) if policy == "nan" else wanted
     return _Links(part, shape, np.asarray(wanted), others)
 
 
