@@ -20,7 +20,17 @@ if TYPE_CHECKING:
     from propcore.antenna import Antenna
     from propcore.calibration import Fit, fit
     from propcore.core import Model, ModelInfo, define
-    from propcore.coverage import Site, TerrainLink, TerrainMap, terrain_link, terrain_map
+    from propcore.coverage import (
+        SceneLink,
+        SceneMap,
+        Site,
+        TerrainLink,
+        TerrainMap,
+        scene_link,
+        scene_map,
+        terrain_link,
+        terrain_map,
+    )
     from propcore.geometry import Building, Floor, Material, Mesh, Profile, Scene, Terrain, Wall
     from propcore.registry import hookimpl, model, models, register
     from propcore.study import CoverageMap, Study, StudyResult
@@ -40,6 +50,8 @@ _HOMES = {
     "ModelInfo": "core",
     "Profile": "geometry",
     "Scene": "geometry",
+    "SceneLink": "coverage",
+    "SceneMap": "coverage",
     "Site": "coverage",
     "Study": "study",
     "StudyResult": "study",
@@ -53,6 +65,8 @@ _HOMES = {
     "model": "registry",
     "models": "registry",
     "register": "registry",
+    "scene_link": "coverage",
+    "scene_map": "coverage",
     "terrain_link": "coverage",
     "terrain_map": "coverage",
 }
@@ -61,8 +75,8 @@ __all__ = [
     "Antenna",
     "Building",
     "CoverageMap",
-    "Floor",
     "Fit",
+    "Floor",
     "InputError",
     "Material",
     "Mesh",
@@ -73,6 +87,8 @@ __all__ = [
     "PluginWarning",
     "Profile",
     "Scene",
+    "SceneLink",
+    "SceneMap",
     "Site",
     "Study",
     "StudyResult",
@@ -87,6 +103,8 @@ __all__ = [
     "model",
     "models",
     "register",
+    "scene_link",
+    "scene_map",
     "terrain_link",
     "terrain_map",
 ]

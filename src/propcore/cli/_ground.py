@@ -16,7 +16,7 @@ from propcore.coverage._inputs import checked_model
 from propcore.files import parse_quantity
 from propcore.files._coordinates import Notation
 from propcore.files._quantity import plain
-from propcore.geometry import read_places
+from propcore.geometry import Places, read_places
 
 _LISTED = "height_m power_dbm azimuth_deg downtilt_deg electrical_tilt_deg cable_loss_db".split()  # noqa: SIM905
 
@@ -27,7 +27,12 @@ def quantities(**typed: str | None) -> dict[str, Any]:
 
 
 def read_model(
-    words: Sequence[str], link: _words.Settings, policy: Any, **gains: str | None
+    words: Sequence[str],
+    link: _words.Settings,
+    policy: Any,
+    *,
+    scene: bool = False,
+    **gains: str | None,
 ) -> pc.Model:
     """Return the one model that the words name. It gets the antennas' gains if it takes them."""
     names, settings = _words.split_words(words)
@@ -43,7 +48,7 @@ def read_model(
         for name, parameter in term.parameters.items()
         if name in typed
     }
-    return checked_model(_links._bind(terms, values, {}), {"out_of_range": policy})
+    return checked_model(_links._bind(terms, values, {}), {"out_of_range": policy}, scene=scene)
 
 
 def open_terrain(
@@ -91,14 +96,25 @@ def read_position(text: str, option: str) -> tuple[float, float]:
 def read_sites(
     path: Path, columns: Sequence[str] | None, defaults: Mapping[str, Any], **options: str | None
 ) -> list[Site]:
-    """Return a site for each row. `defaults` stand for what a row leaves out."""
+    """Return the sites of a list in degrees."""
+    places = read_site_list(path, columns, **options)
+    if places.latitude_deg is None:
+        raise InputError(f"{path} is in metres; over terrain, sites need latitude and longitude")
+    return sites_of(places, path, defaults)
+
+
+def read_site_list(path: Path, columns: Sequence[str] | None, **options: str | None) -> Places:
+    """Read a list, and name the columns that it does not use."""
     if not all("=" in item for item in columns or ()):
         raise InputError("write --column as FIELD=HEADER, as in --column 'height_m=Mast (ft)'")
     places = read_places(path, dict(item.split("=", 1) for item in columns or ()), **options)
-    if places.latitude_deg is None or places.longitude_deg is None:
-        raise InputError(f"{path} is in metres; over terrain, sites need latitude and longitude")
     if places.ignored_columns:
         print(f"{path}: columns not used: {', '.join(places.ignored_columns)}", file=sys.stderr)
+    return places
+
+
+def sites_of(places: Places, path: Path, defaults: Mapping[str, Any]) -> list[Site]:
+    """Return a site for each row. `defaults` stand for what a row leaves out."""
     sites, antennas = [], {}
     for index, row in enumerate(places.rows):
         cells = {name: float(getattr(places, name)[index]) for name in _LISTED}
@@ -108,8 +124,11 @@ def read_sites(
                 if antenna not in antennas:
                     antennas[antenna] = load_antenna(antenna, path.parent)
                 fields["antenna"] = antennas[antenna]
-            place = places.latitude_deg[index], places.longitude_deg[index]
-            sites.append(Site(*place, name=places.names[index] or f"row {row}", **fields))
+            degrees = places.latitude_deg, places.longitude_deg
+            place = [0.0 if each is None else each[index] for each in degrees]
+            sites.append(
+                Site(place[0], place[1], name=places.names[index] or f"row {row}", **fields)
+            )
         except InputError as error:
             raise InputError(f"{path}, row {row}: {error}") from None
     return sites

@@ -18,8 +18,8 @@ from propcore.coverage import Site, TerrainLink, terrain_link
 from propcore.coverage._inputs import numbers_of
 from propcore.coverage._link import link_over
 from propcore.coverage._site import height_of, place_of
-from propcore.files import read_text, write_csv
-from propcore.geometry._sg3 import is_sg3, read_sg3
+from propcore.files import write_csv
+from propcore.geometry._sg3 import is_sg3_file, read_sg3
 
 MOST_SITES = 300
 Row = dict[str, Any]
@@ -34,6 +34,8 @@ _LINES = (
     ("rx_ground_m", "Ground at receiver", "m", 1),
     ("state", "Path", "", 0),
     ("clearance", "Least clearance", "Fresnel radii", 2),
+    ("faces_crossed", "Walls and floors in line", "", 0),
+    ("path_count", "Paths", "", 0),
     ("free_space_db", "Free-space loss", "dB", 2),
     ("tx_power_dbm", "Transmit power", "dBm", 2),
     ("tx_cable_loss_db", "- Transmit cable", "dB", 2),
@@ -82,7 +84,7 @@ def from_file(
     model: pc.Model, path: Path, tx: Mapping[str, Any], rx: Mapping[str, Any], **reading: Any
 ) -> TerrainLink:
     """Return the link over a saved profile. An ITU-R file supplies the parameters not given."""
-    if is_sg3(read_text(path, reading["encoding"])):
+    if is_sg3_file(path, reading["encoding"]):
         stated = read_sg3(path, reading["encoding"]).link
         wanted = numbers_of(model) - model.parameters.keys() - {"distance_m"}
         if taken := {name: value for name, value in stated.items() if name in wanted}:
@@ -147,6 +149,7 @@ def _cell(row: Row, name: str) -> str:
     if row[name] is None or isinstance(row[name], str):
         return row[name] or "-"
     decimals = next(line[3] for line in _LINES if line[0] == name)
+    decimals += name == "distance_m" and row[name] < 100
     return f"{row[name]:z.{decimals}f}"
 
 

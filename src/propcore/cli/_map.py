@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,15 +16,22 @@ _GEOTIFF, _PICTURES = (".tif", ".tiff"), (".png", ".svg", ".pdf", ".kmz")
 
 def map_command(
     words: ground.Words,
-    radius: Annotated[str, text("--radius", "VALUE", "Around each site, such as 30km.")],
     output: Annotated[
         list[Path],
         typer.Option(
             "--output", "-o", metavar="FILE", help="A .tif, .png or .kmz file. Repeatable."
         ),
     ],
+    radius: Annotated[
+        str | None, text("--radius", "VALUE", "Around each site, such as 30km; or all of a scene.")
+    ] = None,
     terrain: ground.Terrain = None,
-    site: Annotated[list[str] | None, text("--site", "LAT,LON", "A site. Repeatable.")] = None,
+    scene: ground.Scene = None,
+    scene_options: ground.SceneOptions = None,
+    inside: Annotated[bool, typer.Option("--inside", help="Map inside buildings too.")] = False,
+    site: Annotated[
+        list[str] | None, text("--site", "LAT,LON", "Or a .qth file. Repeatable.")
+    ] = None,
     sites: ground.Sites = None,
     frequency: option.Frequency = None,
     tx_height: option.TxHeight = None,
@@ -54,25 +61,31 @@ def map_command(
     encoding: ground.Encoding = None,
     decimal: ground.Decimal = None,
 ) -> None:
-    """Map the loss, or with --power the received power, around sites over terrain.
+    """Map the loss, or with --power the received power, over terrain or in a scene.
 
     A model's parameters are given as for 'propcore loss'. The options of a site also stand for
-    whatever a list leaves out.
+    whatever a list leaves out. In a scene, a site may be X,Y,Z in meters, and the model 'los'
+    maps the line of sight.
 
     \b
     propcore map itm --terrain srtm/ --site 44.27,-71.30 --radius 30km --power 20W \\
         --frequency 450MHz --tx-height 30m --rx-height 1.5m -o map.png -o map.tif
+    propcore map los --scene town.geojson --site 0,-40,10 --rx-height 1.5m -o sight.png
     """
-    from propcore.cli import _ground
-    from propcore.coverage import Site, terrain_map
+    from propcore.cli import _ground, _scene, _stations
+    from propcore.coverage import terrain_map
 
     _check_outputs(output)
     ends = None if limits is None else _read_limits(limits)
     if not site and not sites:
         raise InputError("give --site LATITUDE,LONGITUDE, or a list with --sites")
+    kmz = any(path.suffix.lower() == ".kmz" for path in output)
+    _scene.check_options(scene, scene_options or inside, terrain=terrain, spacing=spacing)
+    _scene.check_options(scene, None, fill=fill, clutter_file=clutter, **{"output .kmz": kmz})
+    if not scene and not radius:
+        raise InputError("give --radius, such as 30km")
     link = option.link_settings(frequency, None, tx_height, rx_height)
     try:
-        model = _ground.read_model(words, link, out_of_range, tx_gain_dbi=tx_gain)
         fields = _ground.site_fields(
             antenna,
             power_dbm=power,
@@ -81,7 +94,16 @@ def map_command(
             downtilt_deg=downtilt,
             cable_loss_db=cable_loss,
         )
-        listed = [Site(*_ground.read_position(each, "--site"), **fields) for each in site or ()]
+        if scene:
+            built = _scene.open_scene(scene, scene_options, crs=crs, unit=unit)
+            radio = _scene.Radio(words, frequency, tx_height, rx_height, out_of_range)
+            reading = {"columns": columns, "encoding": encoding, "decimal": decimal}
+            masts = _scene.read_masts(built, radio, site or (), sites, fields, reading)
+            sizes = _ground.quantities(radius_m=radius, resolution_m=resolution)
+            _write(_scene.coverage(built, radio, masts, sizes, inside, workers), output, ends)
+            return
+        model = _ground.read_model(words, link, out_of_range, tx_gain_dbi=tx_gain)
+        model, listed = _stations.transmitters(model, site or (), "--site", fields)
         if sites:
             listed += _ground.read_sites(sites, columns, fields, encoding=encoding, decimal=decimal)
         result = terrain_map(
@@ -99,6 +121,10 @@ def map_command(
         f"{result.pixel_count:,} have a value, "
         f"{result.outside_count:,} of them outside the model's valid range"
     )
+    _write(result, output, ends)
+
+
+def _write(result: Any, output: list[Path], ends: tuple[float, float] | None) -> None:
     for path in output:
         if path.suffix.lower() in _GEOTIFF:
             result.to_geotiff(path)

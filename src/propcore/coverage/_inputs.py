@@ -14,7 +14,9 @@ from propcore.registry import model as find_model
 POSITIONS = ("tx_latitude_deg", "tx_longitude_deg", "rx_latitude_deg", "rx_longitude_deg")
 
 
-def checked_model(model: Model | str, parameters: Mapping[str, Any]) -> Model:
+def checked_model(
+    model: Model | str, parameters: Mapping[str, Any], *, scene: bool = False
+) -> Model:
     """Return the model with the parameters bound, if it gives one loss for each link."""
     found = find_model(model) if isinstance(model, str) else model
     if not isinstance(found, Model):
@@ -22,12 +24,14 @@ def checked_model(model: Model | str, parameters: Mapping[str, Any]) -> Model:
     found = found.bind(**parameters)
     if all(part.definition.kind == "excess" for part in found._parts):
         raise InputError(f"{found.name} is an excess loss; add it to a model of the whole link")
+    if found._in_scene and not scene:
+        raise InputError(f"{found.name} needs a scene: use --scene, pc.scene_link or pc.scene_map")
     for name, value in found.parameters.items():
         if name in ("profile", "distance_m"):
             raise InputError(f"{found.name}: {name} comes from the terrain, so it cannot be given")
         if name in numbers_of(found) and (isinstance(value, np.ndarray) or np.isnan(value)):
             raise InputError(f"{found.name}: {name} must be one number here")
-    return Model(over_profile(found._parts), found._policy)
+    return found if scene else Model(over_profile(found._parts), found._policy)
 
 
 def check_geometry(model: Model, terrain: Terrain) -> None:

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from propcore.coverage import SceneLink
 from propcore.coverage._link import CLEAR_SHARE, TerrainLink
 from propcore.coverage._site import EARTH_RADIUS_M, effective_radius_m
 from propcore.geometry._frame import Floats
 from propcore.report._captions import add_heading, radio_text
+from propcore.report._scenes import rays_figure
 from propcore.report._style import COLORS, INK, MUTED, new_figure, plain, save_figure, style_axes
 
 if TYPE_CHECKING:
@@ -25,9 +27,9 @@ _STATES = {
 }
 
 
-def plot_link(link: TerrainLink, path: str | os.PathLike[str]) -> None:
-    """Draw a link's profile, Fresnel zone and obstacles to a .png, .svg or .pdf file."""
-    save_figure(path_figure(link), path)
+def plot_link(link: TerrainLink | SceneLink, path: str | os.PathLike[str]) -> None:
+    """Draw a link's profile, or its rays in a scene, to a .png, .svg or .pdf file."""
+    save_figure(rays_figure(link) if isinstance(link, SceneLink) else path_figure(link), path)
 
 
 def path_figure(link: TerrainLink) -> "Figure":

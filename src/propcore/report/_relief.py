@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from propcore._errors import InputError, import_extra
-from propcore.coverage import TerrainMap
+from propcore.coverage import SceneMap, TerrainMap
 from propcore.geometry._frame import Floats
 from propcore.report._captions import add_heading, radio_text
 from propcore.report._style import INK, MUTED, new_figure, plain, save_figure, style_axes
@@ -38,15 +38,18 @@ class Scale(NamedTuple):
         bar.ax.spines["outline"].set_visible(False)
 
 
-def color_scale(result: TerrainMap, limits: tuple[float, float] | None) -> Scale:
+def color_scale(result: TerrainMap | SceneMap, limits: tuple[float, float] | None) -> Scale:
     """Return round steps of color between the limits, or over nearly all of the values."""
     matplotlib = import_extra("matplotlib", "report", "Drawing a picture")
     from matplotlib import cm, colors, ticker
 
     values = result.loss_db if result.power_dbm is None else result.power_dbm
+    assert values is not None
     if limits is None:
         some = values[:: math.ceil(len(values) / 500), :: math.ceil(values.shape[1] / 500)]
-        low, high = np.nanpercentile(some, [1, 99]) if np.isfinite(some).any() else (0, 0)
+        low, high = (
+            np.percentile(some, [1, 99]) if (some := some[np.isfinite(some)]).size else (0, 0)
+        )
         edges = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low - 1, high + 1)
     elif np.shape(limits) == (2,) and -math.inf < limits[0] < limits[1] < math.inf:
         ticks = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(*limits)
@@ -80,10 +83,16 @@ def masts(result: TerrainMap) -> dict[tuple[float, float], str]:
 
 
 def plot_map(
-    result: TerrainMap, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
+    result: TerrainMap | SceneMap,
+    path: str | os.PathLike[str],
+    *,
+    limits: tuple[float, float] | None = None,
 ) -> None:
-    """Draw the power, or else the loss, over shaded hills. `limits` ends the color scale."""
-    save_figure(coverage_figure(result, limits), path)
+    """Draw the power, or else the loss, over hills or among walls. `limits` ends the scale."""
+    from propcore.report._scenes import heat_figure
+
+    draw: Any = heat_figure if isinstance(result, SceneMap) else coverage_figure
+    save_figure(draw(result, limits), path)
 
 
 def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "Figure":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from propcore.report._scenes import draw_plan
 from propcore.report._style import INK, new_figure, plain, style_axes
 from propcore.study import CoverageMap
 
@@ -55,6 +56,8 @@ def draw_map(coverage_map: CoverageMap, layer: str) -> "Figure":
         bar.set_label(unit, color=INK)
         bar.ax.tick_params(labelsize=9)
         bar.ax.set_frame_on(False)
+    if coverage_map.plan and scale_m == 1:
+        draw_plan(axes, *coverage_map.plan, under=False)
     _mark_sites(axes, coverage_map.sectors, scale_m, 0.028 * max(width_m, height_m))
     margin_m = 0.04 * max(width_m, height_m) * np.array([-1, 1, -1, 1])
     axes.axis(tuple((edges_m + margin_m) / scale_m))

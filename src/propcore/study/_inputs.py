@@ -11,7 +11,8 @@ from propcore._errors import InputError
 from propcore.antenna import Antenna, load_antenna
 from propcore.core import Model
 from propcore.core._parts import LINK_NAMES, Part
-from propcore.geometry import LocalFrame, Places, read_places, read_polygons
+from propcore.files._sheets import split_sheet
+from propcore.geometry import LocalFrame, Places, Scene, read_places, read_polygons
 from propcore.registry._lookup import find_model, is_model_file
 from propcore.study._layouts import Floats
 from propcore.study._scenario import Scenario, Sites, Users
@@ -20,7 +21,7 @@ from propcore.study._scenario import Scenario, Sites, Users
 class Inputs:
     """Reads each file once, relative to the scenario, and keeps a digest of all that it read."""
 
-    def __init__(self, scenario: Scenario, folder: Path) -> None:
+    def __init__(self, scenario: Scenario, folder: Path, scene: Scene | None = None) -> None:
         self.folder = folder
         self._frequency_hz = scenario.radio.frequency_hz
         self.digest = hashlib.sha256()
@@ -28,28 +29,44 @@ class Inputs:
         self._antennas: dict[tuple[Antenna | str | Path, Path], Antenna] = {}
         tables: dict[str, Sites | Users] = {**scenario.groups(), "users": scenario.users}
         self.places = {
-            key: self._read_places(table, key) for key, table in tables.items() if table.file
+            key: self._read_places(table, key)
+            for key, table in tables.items()
+            if table.file is not None
         }
         self.polygons: list[list[Floats]] = []
         if scenario.users.polygon is not None:
             self.polygons = self._read(read_polygons, scenario.users.polygon, "users.polygon")
-        self.frame = self._choose_frame(scenario)
+        self.frame = scene.frame if scene and scene.frame else self._choose_frame(scenario)
+        if scene and self.frame and not (scene.frame or scenario.origin):
+            raise InputError(
+                "the scene is in metres and a list in degrees; say where the metres start with "
+                "origin = { latitude_deg = ..., longitude_deg = ... }"
+            )
+        self.notes += [f"scene: {note}" for note in scene.notes] if scene else []
 
     def _read(self, reader: Any, name: str, key: str, **options: Any) -> Any:
         try:
             content = reader(self.folder / name, **options)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-        self.digest.update((self.folder / name).read_bytes())
+        self.digest.update(split_sheet(self.folder / name)[0].read_bytes())
         return content
 
     def _read_places(self, table: Sites | Users, key: str) -> Places:
         options = {"columns": table.columns, "encoding": table.encoding, "decimal": table.decimal}
         places: Places = self._read(read_places, str(table.file), f"{key}.file", **options)
-        if places.ignored_columns:
-            self.notes.append(
-                f"{table.file}: columns not used: {', '.join(places.ignored_columns)}"
+        ignored = list(places.ignored_columns)
+        if key == "users":
+            of_sites = (
+                "azimuth_deg",
+                "power_dbm",
+                "downtilt_deg",
+                "electrical_tilt_deg",
+                "cable_loss_db",
             )
+            ignored += [name for name in of_sites if not np.isnan(getattr(places, name)).all()]
+        if ignored:
+            self.notes.append(f"{table.file}: columns not used: {', '.join(ignored)}")
         return places
 
     def model(self, name: Any) -> Model:
@@ -91,8 +108,9 @@ class Inputs:
             in_degrees["users"] = np.concatenate([rings[0] for rings in self.polygons])
         if not in_degrees:
             return None
-        for key, group in scenario.groups().items():
-            if key not in in_degrees and (group.file or group.positions_m):
+        listed = [key for key, group in scenario.groups().items() if group.positions_m]
+        for key in (*self.places, *listed):
+            if key not in in_degrees:
                 raise InputError(
                     f"{key} is in metres and {next(iter(in_degrees))} in degrees; say where the "
                     "metres start with origin = { latitude_deg = ..., longitude_deg = ... }"

@@ -10,13 +10,15 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from propcore._errors import InputError, import_extra
-from propcore.files import atomic_write
+from propcore.geometry import Scene
+from propcore.geometry._raster import write_geotiff
 from propcore.study import _schedule
 from propcore.study._area import Area, too_near
 from propcore.study._compiled import Compiled
 from propcore.study._facts import sector_rows
 from propcore.study._layouts import Floats
 from propcore.study._network import Network
+from propcore.study._scene import survey_scene
 from propcore.study._terrain import survey
 
 if TYPE_CHECKING:
@@ -49,6 +51,8 @@ class CoverageMap:
     samples_per_pixel: int
     sectors: list[dict[str, Any]]
     crs: str | None
+    plan: "tuple[Scene, float] | None" = None
+    """The scenario's scene, and the height of its users."""
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return the layers with their coordinates and units."""
@@ -70,25 +74,9 @@ class CoverageMap:
                 "a GeoTIFF needs a place on Earth; add origin = { latitude_deg = ..., "
                 "longitude_deg = ... } to the scenario"
             )
-        rasterio = import_extra("rasterio", "geo", "A GeoTIFF")
-        step_m = self.resolution_m
-        corner_m = self.x_m[0] - step_m / 2, self.y_m[0] + step_m / 2
-        with rasterio.MemoryFile() as memory:
-            with memory.open(
-                driver="GTiff",
-                width=len(self.x_m),
-                height=len(self.y_m),
-                count=len(_LAYERS),
-                dtype="float32",
-                nodata=math.nan,
-                crs=self.crs,
-                transform=rasterio.Affine(step_m, 0, corner_m[0], 0, -step_m, corner_m[1]),
-                compress="deflate",
-            ) as image:
-                image.write(np.stack([getattr(self, name) for name in _LAYERS]))
-                image.descriptions, image.units = tuple(_LAYERS), tuple(_LAYERS.values())
-            with atomic_write(path, "wb") as file:
-                file.write(memory.read())
+        layers = {name: getattr(self, name) for name in _LAYERS}
+        first_m = self.x_m[0], self.y_m[0]
+        write_geotiff(path, layers, _LAYERS, first_m, self.resolution_m, self.crs)
 
 
 def plan_grid(
@@ -104,7 +92,7 @@ def plan_grid(
     affordable = _DEFAULT_LINKS / (network.sectors_per_user + 10)
     if network.scenario.shadowing.decorrelation_m:
         affordable /= 2
-    passes = samples_per_pixel or int(np.clip(affordable / 50_000, 9, 101)) | 1
+    passes = int(samples_per_pixel or 0) or int(np.clip(affordable / 50_000, 9, 101)) | 1
     west, south, east, north = _bounds_m(network)
     step_m = resolution_m or _round_up(
         math.sqrt((east - west) * (north - south) / np.clip(affordable / passes, 2_500, 60_000))
@@ -128,6 +116,8 @@ def make_map(
     network = _with_fixed_sites(compiled)
     points_m = np.stack(np.meshgrid(x_m, y_m), axis=-1)
     users = network.scenario.users
+    if network.area.kind == "points":
+        users = replace(users, height_m=float(np.median(network.area.values[:, 2])))
     inside = _inside(network.area, points_m, x_m, y_m)
     inside[inside] = ~too_near(points_m[inside], network.groups, users.min_distance_m)
 
@@ -135,11 +125,16 @@ def make_map(
     if count := int(inside.sum()):
         area = Area("points", np.insert(points_m[inside], 2, users.height_m, axis=1), "a grid")
         scenario = replace(
-            network.scenario, samples=count * passes, users_per_drop=count, precision=None
+            network.scenario,
+            users=users,
+            samples=count * passes,
+            users_per_drop=count,
+            precision=None,
         )
         network = network._replace(area=area, scenario=scenario)
         if (relief := network.relief) and not relief.columns:  # It is of the listed users alone.
-            network = network._replace(relief=survey(network, relief.terrain, relief.table))
+            again: Any = survey_scene if scenario.scene else survey
+            network = network._replace(relief=again(network, relief.terrain, relief.table))
         layers[:, inside] = _sample(network, passes, workers)
     power_dbm, sinr_db, best_server, probability = layers
     crs = network.frame.crs if network.frame else None
@@ -154,6 +149,9 @@ def make_map(
         passes,
         sector_rows(network),
         crs,
+        (network.relief.terrain, users.height_m)
+        if network.relief and network.scenario.scene
+        else None,
     )
 
 

@@ -17,6 +17,15 @@ from propcore.study._reading import quantity
 
 Finder = Callable[[Any], Model]
 
+LOCATION = "location_percent"
+
+
+def draws_locations(part: Part) -> bool:
+    """Return whether a link model varies from place to place by a percentage that is not given."""
+    number = part.definition.numbers.get(LOCATION)
+    free = number is not None and number.drawn and LOCATION not in part.values
+    return free and part.definition.kind == "link"
+
 
 def read_models(value: Any, key: str, find: Finder = model) -> list[Model]:
     """Return the models of a key that holds one, or a list."""
@@ -79,9 +88,13 @@ def read_entries(value: Any, key: str) -> list[tuple[Model, float]]:
     return entries
 
 
-def require_kind(found: Model, kind: str, key: str, *, terrain: bool = False) -> Model:
+def require_kind(
+    found: Model, kind: str, key: str, *, terrain: bool = False, scene: bool = False
+) -> Model:
     """Refuse an excess loss in a link model's place, and a link model in an excess loss's."""
     links = [part.definition.name for part in found._parts if part.definition.kind != "excess"]
+    if kind == "link" and found._in_scene and not scene:
+        raise InputError(f"{key}: {found.name} needs a scene, and the scenario has no [scene]")
     if terrain:
         found = Model(over_profile(found._parts), found._policy)
     elif kind == "link" and takes_profile(found._parts):
@@ -118,6 +131,8 @@ def describe(found: Model) -> Any:
         terms = [t for t in (form.loss_db, form.sigma_db, form.los_probability) if t is not None]
         table = {"name": definition.name, **definition.chosen(values)}
         used = scope.names(*terms) - {"frequency_hz", "tx_height_m", "rx_height_m", *form.drawn}
+        if definition.kind == "scene":
+            used = definition.numbers.keys() - {"frequency_hz"}
         for name, number in definition.numbers.items():
             value = values.get(
                 name, scope.default(name) if name in used and not number.drawn else None

@@ -26,7 +26,9 @@ from propcore.study._scenario import (
     Origin,
     Scenario,
     Shadowing,
+    Table,
 )
+from propcore.study._scene import open_scene, outdoors, survey_scene
 from propcore.study._sites import Group, read_group
 from propcore.study._terrain import Relief, open_terrain, survey
 
@@ -60,6 +62,11 @@ class Network(NamedTuple):
         return self.scenario.users_per_drop or 1
 
     @property
+    def pass_size(self) -> int:
+        """The samples that take each listed user once; 1 if users are placed at random."""
+        return len(self.area.values) if self.area.kind == "points" else 1
+
+    @property
     def sectors_per_user(self) -> float:
         """The mean number of links to a user."""
         return sum(
@@ -84,11 +91,14 @@ def uplink_offset_db(scenario: Scenario) -> float:
 def resolve(scenario: Scenario, folder: Path) -> Network:
     """Read a scenario's files and find its models, refusing whatever does not fit together."""
     _check_choices(scenario)
-    inputs = Inputs(scenario, folder)
+    scene, built = open_scene(scenario, folder) if scenario.scene else (None, None)
+    inputs = Inputs(scenario, folder, scene)
     tables = scenario.groups()
     groups = [read_group(table, key, inputs) for key, table in tables.items()]
     _check_groups(groups)
     area = read_area(scenario.users, groups, inputs)
+    if scene and built and built.users == "outdoors":
+        area = outdoors(area, scene, scenario.users.height_m)
 
     indoor = scenario.users.indoor
     heights_m = area.values[:, 2] if area.kind == "points" else scenario.users.height_m
@@ -103,7 +113,9 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
             scenario.model if table.model is None else table.model, key, inputs.model
         )
         own = {"tx_height_m": [site.height_m for site in group.sites], "distance_m": math.nan}
-        found = _models.require_kind(found, "link", key, terrain=scenario.terrain is not None)
+        found = _models.require_kind(
+            found, "link", key, terrain=bool(scenario.terrain), scene=bool(scene)
+        )
         models.append(_models.without(found, supplied | own, _SOURCES, key))
 
     def added(found: Model, key: str) -> Model:
@@ -131,12 +143,16 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
     if scenario.terrain:
         relief = survey(network, *open_terrain(scenario.terrain, folder), inputs.digest.update)
         network = network._replace(relief=relief, scenario=replace(scenario, terrain=relief.table))
+    if scene and built:
+        relief = survey_scene(network, scene, built, inputs.digest.update)
+        network = network._replace(relief=relief, scenario=replace(scenario, scene=relief.table))
     filled = _filled(network)
+    if filled.samples != scenario.samples:
+        inputs.notes.append(
+            f"samples is raised to {filled.samples:,}, so that every listed user counts equally"
+        )
     antennas = {sector.antenna: None for g in groups for site in g.sites for sector in site.sectors}
-    keys = msgspec.to_builtins(filled)
-    if not scenario.terrain:
-        del keys["terrain"]  # So that checkpoints from before this key still match.
-    inputs.digest.update(json.dumps(keys, sort_keys=True).encode())
+    inputs.digest.update(json.dumps(filled, default=_set_keys, sort_keys=True).encode())
     for antenna in antennas:
         for field in antenna._shape:
             inputs.digest.update(np.round(np.asarray(field, "<f8"), 6).tobytes())
@@ -144,6 +160,14 @@ def resolve(scenario: Scenario, folder: Path) -> Network:
     return network._replace(
         scenario=filled, notes=tuple(inputs.notes), fingerprint=inputs.digest.hexdigest()
     )
+
+
+def _set_keys(table: Any) -> Any:
+    """Leave defaults out of the fingerprint, so that a later release's new keys do not move it."""
+    if not isinstance(table, Table):
+        return msgspec.to_builtins(table)
+    values = ((field, getattr(table, field.name)) for field in msgspec.structs.fields(table))
+    return {field.name: value for field, value in values if value != field.default}
 
 
 def _check_choices(scenario: Scenario) -> None:
@@ -156,6 +180,13 @@ def _check_choices(scenario: Scenario) -> None:
         raise InputError(
             "precision needs a threshold under [coverage], whose probability it bounds"
         )
+    groups = scenario.groups()
+    if scenario.model is not None and all(group.model is not None for group in groups.values()):
+        raise InputError("model would do nothing, as every group of sites has its own")
+    tables: dict[str, Any] = {**groups, "users": scenario.users}
+    for key, table in tables.items():
+        if table.file is None and (table.columns or table.encoding or table.decimal):
+            raise InputError(f"{key}: columns, encoding and decimal need {key}.file")
     fading = scenario.fading
     for kind, name in ("rician", "k_factor_db"), ("nakagami", "m"):
         if (fading.kind == kind) != (getattr(fading, name) is not None):
@@ -211,7 +242,7 @@ def _filled(network: Network) -> Scenario:
         for table, found in zip(scenario.groups().values(), network.models, strict=True)
     ]
     shared = [found for table, found in zip(sites, network.models, strict=True) if not table.model]
-    if users.radius_m:
+    if users.radius_m and network.area.kind == "disc":
         users = replace(users, center_m=tuple(network.area.values[0, :2].tolist()))
     if users.indoor:
         entry = [_entry_table(found, share) for found, share in network.entries]
@@ -227,6 +258,7 @@ def _filled(network: Network) -> Scenario:
     frame = network.frame
     return replace(
         scenario,
+        samples=-(-scenario.samples // network.pass_size) * network.pass_size,
         users_per_drop=scenario.users_per_drop or per_drop,
         origin=frame and Origin(latitude_deg=round(frame[0], 9), longitude_deg=round(frame[1], 9)),
         sites=sites if isinstance(scenario.sites, list) else sites[0],
@@ -247,9 +279,13 @@ def _filled_shadowing(shadowing: Shadowing, network: Network) -> Shadowing:
     if shadowing.sigma_db == "model" and all(
         d.form(values).sigma_db is None for d, values in parts
     ):
-        if shadowing.decorrelation_m or shadowing.site_correlation:
+        indoor = network.scenario.users.indoor
+        if (shadowing.decorrelation_m or shadowing.site_correlation) and not (
+            indoor and indoor.sigma_db
+        ):
             raise InputError("shadowing.sigma_db is missing, and the model has no sigma of its own")
-        shadowing = replace(shadowing, sigma_db=0.0)
+        if not any(map(_models.draws_locations, parts)):
+            shadowing = replace(shadowing, sigma_db=0.0)
     distance_m = shadowing.decorrelation_m
     return replace(
         shadowing,

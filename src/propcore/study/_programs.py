@@ -4,6 +4,7 @@ A group's program draws the LOS state and any random parameters, and gives the l
 spread. An excess loss that does not depend on the link gets a program that runs once per user.
 """
 
+import collections
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from propcore.core._scope import Scope, combine, spreading
 from propcore.native import _arithmetic
 from propcore.native._terms import Operand
 from propcore.study._engine import USER_DRAW_LIMIT
+from propcore.study._models import LOCATION, draws_locations
 from propcore.study._network import Network
 from propcore.study._sites import Group
 from propcore.study._terrain import sampled_loss
@@ -36,6 +38,7 @@ SOURCES = (
     *(f"user_uniform_{k}" for k in range(USER_DRAW_LIMIT)),
 )
 _OF_THE_LINK = {"distance_m", "tx_height_m", "los"}
+_SURVEYED = ("profile", "scene")
 _PERCENT = Draw(_arithmetic.multiply(left="uniform", right=100.0))
 
 
@@ -54,13 +57,10 @@ class Programs:
 
     def __init__(self, network: Network) -> None:
         self._network, self._users = network, network.scenario.users
-        self._user_draws: dict[tuple[str, str, str], int] = {}
-        self._link_draws = 0
+        self._user_draws: dict[tuple[str, int], int] = {}
+        self._stage_draws = collections.Counter[str]()
         self.checks: list[Check] = []
-        everything = (*network.models, *network.excess, *(found for found, _ in network.entries))
-        self.policies = {
-            p.definition.name: found._policy for found in everything for p in found._parts
-        }
+        self.policies: list[str] = []
         self.user_stages: list[Stage] = []
         for index, (entry, _) in enumerate(network.entries):
             for part in entry._parts:
@@ -69,19 +69,20 @@ class Programs:
                         f"users.indoor.entry: {entry.name} depends on the link; "
                         "list it under [[excess]]"
                     )
-            self._add_user_stage(entry._parts, index)
+            self._add_user_stage(entry._parts, [entry], index)
         if self._users.car:
             builder, car = Builder(), self._users.car
             outputs = {
                 "loss_db": builder.constant(car.loss_db),
                 "sigma_db": builder.constant(car.sigma_db),
             }
-            self._add(self.user_stages, builder.finish(outputs), user_class=len(network.entries))
+            plan = builder.finish(outputs)
+            self._add(self.user_stages, plan, [], user_class=len(network.entries))
         shared = [part for found in network.excess for part in found._parts]
         self.link_stages: list[Stage] = []
         per_user = [part for part in shared if not self._is_of_the_link(part)]
         if per_user:
-            self._add_user_stage(per_user, -1, stream=1)
+            self._add_user_stage(per_user, network.excess, -1, stream=1)
         for group, found in zip(network.groups, network.models, strict=True):
             self._add_link_stage(group, found, [p for p in shared if self._is_of_the_link(p)])
 
@@ -90,9 +91,14 @@ class Programs:
         """How many uniform draws each user needs for the models' parameters."""
         return len(self._user_draws)
 
-    def _add(self, stages: list[Stage], plan: Plan, **fields: int) -> None:
+    def _add(self, stages: list[Stage], plan: Plan, models: Sequence[Model], **fields: int) -> None:
         stages.append(Stage(plan, len(self.checks), **fields))  # type: ignore[arg-type]
         self.checks += plan.checks
+        policies = {
+            part.definition.name: found._policy for found in models for part in found._parts
+        }
+        self.policies += [policies[check.model] for check in plan.checks]
+        self._stage_draws.clear()
 
     def _is_of_the_link(self, part: Part, *, indoors: bool = False) -> bool:
         if part.definition.kind == "link":
@@ -128,7 +134,13 @@ class Programs:
         """Return the part's scope with its random parameters drawn. Its own bound values win."""
         scope = open_scope(builder, part, {k: v for k, v in slots.items() if k not in part.values})
         draws = {name: _PERCENT for name, number in part.definition.numbers.items() if number.drawn}
-        for name, draw in (draws | dict(scope.form.drawn)).items():
+        draws |= scope.form.drawn
+        if draws_locations(part):
+            # This is the model's shadowing: it differs from site to site, and a sigma replaces it.
+            location = draws.pop(LOCATION)
+            if self._network.scenario.shadowing.sigma_db == "model":
+                draws[LOCATION] = location._replace(per="link")
+        for name, draw in draws.items():
             helper = Scope(
                 builder,
                 part.definition,
@@ -153,20 +165,22 @@ class Programs:
         return scope
 
     def _uniform(self, builder: Builder, part: Part, name: str, draw: Draw) -> Slot:
-        if draw.per == "link":
-            source = f"link_uniform_{self._link_draws}"
-            self._link_draws += 1
-        else:
-            # A part that several groups share gives a user the same draw towards all of them.
-            key = (part.definition.name, name, repr(part.values))
-            source = f"user_uniform_{self._user_draws.setdefault(key, len(self._user_draws))}"
+        # A part that several groups share gives a user the same draw towards all of them.
+        kind = "link" if draw.per == "link" else f"{part.definition.name} {name} {part.values}"
+        index = self._stage_draws[kind]
+        self._stage_draws[kind] += 1
+        if draw.per == "user":
+            index = self._user_draws.setdefault((kind, index), len(self._user_draws))
+        source = f"{draw.per}_uniform_{index}"
         if source not in SOURCES:
             raise InputError(
                 f"the models draw too many parameters per {draw.per}; give {name} a value"
             )
         return builder.input(source)
 
-    def _add_user_stage(self, parts: Sequence[Part], user_class: int, stream: int = 0) -> None:
+    def _add_user_stage(
+        self, parts: Sequence[Part], models: Sequence[Model], user_class: int, stream: int = 0
+    ) -> None:
         builder = Builder()
         slots, highest_m = self._user_slots(builder)
         if user_class >= 0:
@@ -175,21 +189,23 @@ class Programs:
         outputs = {"loss_db": _total_db(builder, scopes), "sigma_db": _spread_db(builder, scopes)}
         for scope in scopes:
             scope.check_parameters(validity=True)
-        self._add(self.user_stages, builder.finish(outputs), user_class=user_class, stream=stream)
+        self._add(
+            self.user_stages, builder.finish(outputs), models, user_class=user_class, stream=stream
+        )
 
     def _add_link_stage(self, group: Group, found: Model, excess: Sequence[Part]) -> None:
-        builder, self._link_draws = Builder(), 0
+        builder = Builder()
         slots, highest_m = self._user_slots(builder)
         heights_m = {site.height_m for site in group.sites}
         slots["tx_height_m"] = (
             builder.constant(*heights_m) if len(heights_m) == 1 else builder.input("tx_height_m")
         )
 
-        parts = [part for part in (*found._parts, *excess) if part.definition.kind != "profile"]
+        parts = [part for part in (*found._parts, *excess) if part.definition.kind not in _SURVEYED]
         surveyed = [
             open_scope(builder, part, slots | _distance(builder, part, slots))
             for part in found._parts
-            if part.definition.kind == "profile"
+            if part.definition.kind in _SURVEYED
         ]
         scopes = [
             self._open(builder, part, slots | _distance(builder, part, slots), highest_m)
@@ -213,7 +229,8 @@ class Programs:
         for scope in scopes:
             # A drawn state needs no check of its own, but it selects the others' ranges.
             scope.check_parameters(validity=True, skip=["los"] if los and los.inputs else [])
-        self._add(self.link_stages, builder.finish(outputs), shadowed=sigma.constant != 0)
+        models = [*self._network.excess, found]
+        self._add(self.link_stages, builder.finish(outputs), models, shadowed=sigma.constant != 0)
 
     def _share_state(
         self,

@@ -8,10 +8,12 @@ from propcore.study._block cimport Block, Network, Site
 
 
 # propcore: vector
-cdef void add_spreading(Block *block) noexcept nogil:
+cdef void set_spreading(Block *block) noexcept nogil:
     cdef size_t i
     for i in range(whole_lanes(block.padded)):
-        block.terrain_loss_db[i] += 20.0 * log10(block.distance_m[i])
+        block.terrain_loss_db[i] = 10.0 * log10(
+            block.distance_m[i] * block.distance_m[i] + <double>block.up_m[i] * block.up_m[i]
+        )
 
 
 cdef void look_up_terrain(const Network *network, const Site *site, Block *block) noexcept nogil:
@@ -21,6 +23,7 @@ cdef void look_up_terrain(const Network *network, const Site *site, Block *block
     cdef int64_t columns = network.settings.terrain_columns, index
     cdef double per_m = 1 / network.settings.terrain_step_m
     cdef size_t i
+    set_spreading(block)
     for i in range(block.padded):
         if columns == 0:
             index = (block.first_sample + i) % network.patch_count
@@ -31,7 +34,6 @@ cdef void look_up_terrain(const Network *network, const Site *site, Block *block
             block.terrain_loss_db[i] = NAN  # Only a lane of padding can lie off the grid.
             continue
         cell = cells + 3 * index
-        block.terrain_loss_db[i] = cell[0]
+        block.terrain_loss_db[i] += cell[0]
         block.up_m[i] += cell[1] * block.ground_m[i]
         block.terrain_outside[i] = cell[2]
-    add_spreading(block)

@@ -159,6 +159,20 @@ class Ground(Table, frozen=True, kw_only=True):
     spacing_m: Length | None = None
 
 
+class Built(Table, frozen=True, kw_only=True):
+    file: Any
+    material: Any = None
+    materials: Any = None
+    ground: Any = None
+    height_m: Length | None = None
+    level_height_m: Length | None = None
+    crs: str | int | None = None
+    unit: str | None = None
+    up: Literal["y", "z"] | None = None
+    users: Literal["outdoors", "everywhere"] | None = None
+    resolution_m: Length | None = None
+
+
 class Scenario(Table, frozen=True, kw_only=True):
     version: int = VERSION
     title: str = "Coverage study"
@@ -169,6 +183,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     origin: Origin | None = None
     radio: Radio
     terrain: Ground | None = None
+    scene: Built | None = None
     sites: Sites | Annotated[list[Sites], Meta(min_length=1, max_length=16)]
     users: Users = Users()
     model: Any = None

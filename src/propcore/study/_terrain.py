@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import asdict, replace
@@ -37,15 +37,15 @@ _LEAST_CELLS_ACROSS = 200
 
 
 class Relief(NamedTuple):
-    """What the terrain does to each site's links, by the cell that a user stands in.
+    """What the terrain, or a scene, does to each site's links, by the cell that a user stands in.
 
     Cells run east from (`west_m`, `south_m`), then north. With no `columns`, each listed user has
-    a cell. `cells[site, cell]` holds the loss less 20 log10 of the distance in metres, the slope
+    a cell. `cells[site, cell]` holds the loss less 20 log10 of the slant distance, the slope
     that the ground adds to the direct ray, and 1 if the link is outside the model's range.
     """
 
-    terrain: Terrain
-    table: Ground
+    terrain: Any
+    table: Any
     west_m: float
     south_m: float
     columns: int
@@ -68,9 +68,10 @@ def sampled_loss(builder: Builder, surveyed: Sequence[Scope]) -> list[Slot]:
         return []
     name = surveyed[0].definition.name
     loss, outside = builder.input("terrain_loss_db"), builder.input("terrain_outside")
+    path = "in the scene" if surveyed[0].definition.kind == "scene" else "over the terrain"
     for check in (
-        Check(name, loss, rule="the path over the terrain must have a loss; try 'propcore link'"),
-        Check(name, outside, rule="its limits on the path over the terrain", valid=Interval(0, 0)),
+        Check(name, loss, rule=f"the path {path} must have a loss; try 'propcore link'"),
+        Check(name, outside, rule=f"its limits on the path {path}", valid=Interval(0, 0)),
     ):
         builder.check(check)
     return [loss]
@@ -153,10 +154,10 @@ def _check(network: "Network") -> None:
             )
 
 
-def _require_few(cells: int, remedy: str) -> None:
+def _require_few(cells: int, remedy: str, key: str = "terrain") -> None:
     if cells > MOST_CELLS:
         raise InputError(
-            f"terrain: the sites need {cells:,} cells, and the limit is {MOST_CELLS:,}; {remedy}"
+            f"{key}: the sites need {cells:,} cells, and the limit is {MOST_CELLS:,}; {remedy}"
         )
 
 
@@ -168,12 +169,12 @@ def _default_step_m(terrain: Terrain, area: Area, site_count: int) -> float:
 
 
 def _grid(
-    area: Area, step_m: float, site_count: int
+    area: Area, step_m: float, site_count: int, key: str = "terrain"
 ) -> tuple[list[float], int, int, NDArray[np.intp]]:
     """Return the corner, the columns and the size of a grid, and its cells that users can reach."""
     low, high = np.reshape(area.bounds_m(), (2, 2)) + np.array([[-step_m], [step_m]])
     columns, rows = (math.ceil(span / step_m) for span in high - low)
-    _require_few(columns * rows * site_count, "set a larger terrain.resolution_m")
+    _require_few(columns * rows * site_count, f"set a larger {key}.resolution_m", key)
     if area.kind == "disc":
         turns = np.linspace(0, 2 * np.pi, 4 * (columns + 8))
         outline_m = area.values[0, :2] + area.values[0, 2] * np.c_[np.cos(turns), np.sin(turns)]
@@ -244,4 +245,5 @@ class _Users:
                     wedge, azimuth_deg[chosen], reach_m, degrees.copy
                 )
                 rise_m = ray_rise_m(rise_m + site.height_m - rx_m, reach_m, effective_radius_m(own))
-                yield chosen, np.c_[loss_db - 20 * np.log10(reach_m), rise_m / reach_m, flags > 0]
+                slant_m = np.hypot(reach_m, site.height_m - rx_m)
+                yield chosen, np.c_[loss_db - 20 * np.log10(slant_m), rise_m / reach_m, flags > 0]
