@@ -122,7 +122,7 @@ def test_sweep(tmp_path, capsys):
         )
         == 0
     )
-    assert (tmp_path / "sweep.csv").read_text().splitlines()[2].startswith("3.5GHz,20000,")
+    assert (tmp_path / "sweep.csv").read_text().splitlines()[2].startswith("3500000000.0,20000,")
 
 
 # The command, but saving after every task, so that a kill is likely to land inside a save.

@@ -339,3 +339,33 @@ def test_large_scale_calibration(shared, scenario, ghz):
             ours = result.summary["percentiles"][name][f"{float(row['cdf_percent']):g}"]
             assert float(row[f"{name}_min"]) - 0.25 <= ours <= float(row[f"{name}_max"]) + 0.25
             assert ours == pytest.approx(float(row[f"{name}_mean"]), abs=tolerance_db)
+
+
+def test_intervals_hold_when_failures_are_rare_and_come_in_clumps():
+    threshold_dbm = stats.norm.ppf(0.02, -35 * math.log10(3000), 8)
+    users = {"radius_m": 5, "center_m": [3000, 0]}
+    changes = {"users": users, "coverage.min_power_dbm": threshold_dbm, "samples": 5000}
+    study = cell(changes | {"shadowing": {"sigma_db": 8, "decorrelation_m": 100}})
+    intervals = [study.replace({"seed": seed}).run().coverage.ci95 for seed in range(100)]
+    assert sum(low <= 0.98 <= high for low, high in intervals) >= 92
+
+
+@pytest.mark.parametrize("changes", [{"samples": 3000}, {"samples": 10**6, "precision": 0.02}])
+def test_every_listed_user_counts_equally(changes):
+    distances_m = np.linspace(50, 3000, 5000)
+    result = at_points(np.column_stack([distances_m, 0 * distances_m]), changes).run()
+    assert result.coverage.probability == (-35 * np.log10(distances_m) >= -100).mean()
+
+
+def test_a_link_models_location_variability_is_its_shadowing():
+    model = {"name": "p1411_street_level", "environment": "suburban", "out_of_range": "ignore"}
+    changes = {"model": model, "sites.positions_m": [[0, 0], [4000, 0]], "samples": 5000}
+    for shadowing, sigma_db in ({}, 7), ({"sigma_db": 3}, 3):
+        sir_db = users_of(at_points([[2000, 0]], changes | {"shadowing": shadowing}))["sir_db"]
+        assert np.sqrt(np.mean(sir_db**2) / 2) == pytest.approx(sigma_db, rel=0.05)
+
+
+def test_equal_excess_losses_draw_apart():
+    entry = pc.model("p2109", building="traditional", elevation_deg=0)
+    one, two = (users_of(at_points([[900, 0]], {"excess": [entry] * n})) for n in (1, 2))
+    assert two["power_dbm"].var() == pytest.approx(2 * one["power_dbm"].var(), rel=0.05)

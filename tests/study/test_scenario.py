@@ -20,6 +20,9 @@ ENTRY = {"name": "tr38901_o2i", "building": "low_loss"}
         ({"sampels": 5}, "sampels is not a key. Did you mean 'samples'"),
         ({"sites.power": 5}, "sites.power is not a key. Did you mean 'power_dbm'"),
         ({"radio.bandwidth_hz": None}, "radio.bandwidth_hz is missing"),
+        ({"": 3}, "is not a key"),
+        ({"users": {"file": ""}}, "users.file: "),
+        ({"sites.decimal": ","}, "need sites.file"),
         ({"version": 2}, "version is 2"),
         ({"samples": 0}, "samples: expected a whole number >= 1"),
         ({"samples": 2.5}, "samples: expected a whole number, got a number"),
@@ -244,3 +247,23 @@ def test_the_gateways_of_bonn(shared):
         for row in sectors
     ]
     np.testing.assert_allclose(users["power_dbm"], 14 - np.min(losses_db, axis=0), atol=2e-3)
+
+
+def test_each_group_keeps_its_range_policy():
+    groups = [
+        {"positions_m": [[x, 0]], "height_m": 30, "power_dbm": 40}
+        | {"model": {"name": "okumura_hata", "out_of_range": policy}}
+        for x, policy in ((0, "raise"), (50, "ignore"))
+    ]
+    with pytest.raises(pc.InputError, match="out_of_range is 'raise'"):
+        cell({"sites": groups, "model": None}).run()
+    with pytest.raises(pc.InputError, match="model would do nothing"):
+        cell({"sites": groups})
+
+
+def test_users_in_metres_need_an_origin_beside_sites_in_degrees(tmp_path):
+    (tmp_path / "sites.csv").write_text("lat,lon\n50,7\n")
+    (tmp_path / "users.csv").write_text("x_m,y_m\n356000,5540000\n")
+    files = {"sites.file": tmp_path / "sites.csv", "users": {"file": tmp_path / "users.csv"}}
+    with pytest.raises(pc.InputError, match="users is in metres and sites in degrees"):
+        cell({"sites.positions_m": None, **files})

@@ -48,6 +48,7 @@ def write_report(
         map=coverage_map,
         poisson=any(row["x_m"] is None for row in sectors),
         sector_count=len(sectors),
+        fixed_count=sum(row["x_m"] is not None for row in sectors),
         sectors=sectors
         if len(sectors) <= _MOST_LISTED_SECTORS
         else sorted(sectors, key=lambda row: -row["users"])[:_MOST_LISTED_SECTORS],

@@ -29,6 +29,8 @@ class SampleFile:
             path.replace(self._partial)  # The last run stopped just after it had finished.
         if kept and (not self._partial.exists() or self._partial.stat().st_size < size):
             raise InputError(f"{self._partial} lacks the {kept:,} samples that the checkpoint has")
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
         self._file: IO[bytes] = self._partial.open("r+b" if kept else "w+b", buffering=0)
         self._file.truncate(size)
         self._file.seek(size)

@@ -16,6 +16,12 @@ def gather_facts(compiled: Compiled) -> dict[str, Any]:
     """Return the filled scenario, the sectors and the meaning of each range check."""
     network, programs = compiled.network, compiled.programs
     first_link_check = programs.link_stages[0].first_check
+    groups = {
+        stage.first_check + offset: {"group": group.name}
+        for group, stage in zip(network.groups, programs.link_stages, strict=True)
+        for offset in range(len(stage.plan.checks))
+        if len(network.groups) > 1
+    }
     return {
         "propcore": propcore.__version__,
         "scenario": scenario_tables(network),
@@ -27,6 +33,7 @@ def gather_facts(compiled: Compiled) -> dict[str, Any]:
         "sectors": sector_rows(network),
         "checks": [
             {
+                **groups.get(index, {}),
                 "model": check.model,
                 "parameter": check.parameter or None,
                 "range": valid_text(check),

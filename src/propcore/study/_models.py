@@ -10,7 +10,7 @@ from propcore._errors import InputError, suggestion
 from propcore.core import Model
 from propcore.core._builder import Builder
 from propcore.core._handles import source_of
-from propcore.core._parts import Part, join, over_profile, takes_profile
+from propcore.core._parts import Part, join, over_profile, require_distance, takes_profile
 from propcore.core._scope import Scope
 from propcore.registry import model
 from propcore.study._reading import quantity
@@ -101,6 +101,8 @@ def require_kind(
         raise InputError(f"{key}: {found.name} needs terrain, and the scenario has no [terrain]")
     if kind == "link" and not links:
         raise InputError(f"{key}: {found.name} is an excess loss; list it under [[excess]]")
+    if kind == "link":
+        require_distance(found._parts, f"it cannot be a study's {key}")
     if kind == "excess" and links:
         raise InputError(f"{key}: {links[0]} is a whole link's loss, not one to add to it")
     return found

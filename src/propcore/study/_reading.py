@@ -13,6 +13,7 @@ import numpy as np
 from msgspec import inspect
 
 from propcore._errors import InputError, suggestion
+from propcore.core._parameters import unit_of
 from propcore.files import parse_quantity, read_text
 from propcore.study._scenario import VERSION, Scenario
 
@@ -114,11 +115,20 @@ def quantity(text: str, key: str) -> float:
         raise InputError(f"{key}: {error}") from None
 
 
+def plain_value(value: Any, key: str) -> Any:
+    """Return a swept value as a table shows it: no array, and "1 GHz" as a number."""
+    if isinstance(value, str) and re.match(r"\s*[-+.\d]", value) and unit_of(key):
+        return quantity(value, key)
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return the tables with values set by keys such as ``sites[1].hex.spacing_m``."""
     changed = dict(tables)
     for key, value in changes.items():
-        changed = _with_value(changed, re.findall(r"[^.\[\]]+", key), value, key)
+        if not (steps := re.findall(r"[^.\[\]]+", key)):
+            raise InputError(f"{key!r} is not a key; a key reads like sites.power_dbm")
+        changed = _with_value(changed, steps, value, key)
     return changed
 
 
@@ -126,8 +136,12 @@ def _with_value(holder: Any, steps: list[str], value: Any, key: str) -> Any:
     if not steps:
         return value
     step, *rest = steps
-    if hasattr(holder, "bind") and not rest:
-        return holder.bind(**{step: value})
+    if hasattr(holder, "bind") or (
+        isinstance(holder, str) and re.search(r"model|excess|entry", key)
+    ):
+        if value is None and step in getattr(holder, "parameters", ()):
+            raise InputError(f"{key} is bound in a Model, so None cannot remove it")
+        holder = {"name": holder}  # A model alone is short for its table.
     if holder is None or isinstance(holder, Mapping):
         return {**(holder or {}), step: _with_value((holder or {}).get(step), rest, value, key)}
     if not isinstance(holder, list | tuple):

@@ -87,8 +87,11 @@ def run(
 
 
 def _refuse_outside(compiled: Compiled, tally: Tally) -> None:
-    for check, count in zip(compiled.programs.checks, tally.outside_by_check, strict=True):
-        if count and compiled.programs.policies[check.model] == "raise":
+    programs = compiled.programs
+    for check, policy, count in zip(
+        programs.checks, programs.policies, tally.outside_by_check, strict=True
+    ):
+        if count and policy == "raise":
             raise InputError(
                 f"model: {check.model}: {check.parameter or 'a link'} is outside "
                 f"{valid_text(check)}, and out_of_range is 'raise'"
@@ -98,11 +101,12 @@ def _refuse_outside(compiled: Compiled, tally: Tally) -> None:
 def _warn_outside(compiled: Compiled, result: StudyResult) -> None:
     if not result._tally.outside_by_check.any():
         return
-    sentences = [
-        describe_outside(fault)
-        for fault in result.summary["out_of_range"]
-        if compiled.programs.policies[fault["model"]] == "warn"
+    counts = result._tally.outside_by_check
+    policies = [
+        policy for policy, count in zip(compiled.programs.policies, counts, strict=True) if count
     ]
+    faults = zip(result.summary["out_of_range"], policies, strict=True)
+    sentences = [describe_outside(fault) for fault, policy in faults if policy == "warn"]
     if sentences:
         warnings.warn("; ".join(sentences), ValidityWarning, stacklevel=4)
 
@@ -110,6 +114,7 @@ def _warn_outside(compiled: Compiled, result: StudyResult) -> None:
 def describe_outside(fault: dict[str, Any]) -> str:
     """Word one entry of a summary's ``out_of_range``."""
     return (
-        f"{fault['model']}: {fault['parameter'] or 'the link'} is outside {fault['range']} "
+        (f"{fault['group']}: " if "group" in fault else "")
+        + f"{fault['model']}: {fault['parameter'] or 'the link'} is outside {fault['range']} "
         f"for {100 * fault['share']:.3g} % of {fault['per']}s"
     )

@@ -23,10 +23,11 @@ def looks(network: Network) -> list[int]:
     """Return the sample counts at which a run may stop. They depend on the scenario alone."""
     scenario, per_drop = network.scenario, network.users_per_drop
     counts = []
-    drops = max(_FIRST_LOOK_DROPS, math.ceil(_FIRST_LOOK_USERS / per_drop))
-    while scenario.precision and drops * per_drop < scenario.samples:
-        counts.append(drops * per_drop)
-        drops = math.ceil(drops * _GROWTH_BETWEEN_LOOKS)
+    whole = math.lcm(per_drop, network.pass_size)
+    wanted: float = max(_FIRST_LOOK_DROPS * per_drop, _FIRST_LOOK_USERS)
+    while scenario.precision and (count := math.ceil(wanted / whole) * whole) < scenario.samples:
+        counts.append(count)
+        wanted = count * _GROWTH_BETWEEN_LOOKS
     return [*counts, scenario.samples]
 
 

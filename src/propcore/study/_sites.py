@@ -144,7 +144,7 @@ def _listed_sites(table: Sites, key: str, inputs: Inputs) -> Iterator[Site]:
         name = places.names[index] or f"row {row}"
         site = sites.get((x_m, y_m, height_m), Site(name, x_m, y_m, height_m, (), north_deg[index]))
         for azimuth_deg in table.azimuths_deg if math.isnan(own_deg) else [own_deg]:
-            sector = Sector(azimuth_deg, power_dbm, antenna, downtilt_deg, tilt_deg, cable_db)
+            sector = Sector(azimuth_deg % 360, power_dbm, antenna, downtilt_deg, tilt_deg, cable_db)
             if sector in site.sectors:
                 raise InputError(f"{where} repeats a sector of {site.name}, which would jam itself")
             site = site._replace(sectors=(*site.sectors, sector))
@@ -162,7 +162,6 @@ def _with_channels(
         raise InputError(f"{key}.channel lists {len(table.channel)} channels for {count} sites")
     first = np.asarray(table.channel) + np.zeros(len(sites), int)
     step = max(len(site.sectors) for site in sites) if table.sector_reuse else 1
-    first = first * (step if isinstance(table.channel, list) else 1)
     first = first + (grid.channels * step if grid else 0)
     if first.max() + step > MOST_CHANNELS:
         raise InputError(f"{key} uses channels past {MOST_CHANNELS - 1}")

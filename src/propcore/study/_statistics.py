@@ -8,6 +8,7 @@ import numpy as np
 from propcore.study._tally import FINE, JOINT_POWER, JOINT_SINR, Axis, Counts, Tally
 
 PERCENTS = tuple(range(5, 100, 5))
+_LEAST_WITNESSES = 15
 _Z = 1.959963984540054
 
 
@@ -30,7 +31,8 @@ def estimate(tally: Tally, event: str) -> Estimate:
     """Return the share of users with the event.
 
     Users in a drop are not independent, but drops are. The variance between drops gives the
-    number of independent users that the run is worth, and Wilson's interval takes that.
+    number of independent users that the run is worth, and Wilson's interval takes that. Until
+    the variance can be trusted, each drop counts as one user, the least that it can be worth.
     """
     samples, drops = tally.total("samples"), tally.total("drops")
     count, squares, products = map(int, tally.events[event])
@@ -41,17 +43,23 @@ def estimate(tally: Tally, event: str) -> Estimate:
         - 2 * count * products * samples
         + count**2 * tally.total("squared_drop_sizes")
     )
-    if drops == samples or scatter == 0:
+    # The variance rests on the drops that hold the rarer outcome. This is their effective number.
+    rare, rare_squares = count, squares
+    if probability > 0.5:
+        rare, rare_squares = (
+            samples - count,
+            tally.total("squared_drop_sizes") - 2 * products + squares,
+        )
+    witnesses = rare * rare // max(rare_squares, 1)
+    if drops == samples or scatter == 0 or witnesses < _LEAST_WITNESSES:
         return Estimate(probability, wilson(probability, drops))
     variance = scatter / samples**4 * drops / (drops - 1)
     worth = probability * (1 - probability) / variance
-    return Estimate(probability, wilson(probability, worth, _student(drops - 1)))
+    return Estimate(probability, wilson(probability, worth, _student(witnesses - 1)))
 
 
 def _student(freedom: int) -> float:
     """Return Student's t at 97.5 % (Abramowitz and Stegun, 26.7.5)."""
-    if freedom < 4:
-        return (12.706, 4.303, 3.182)[freedom - 1]
     terms = (
         (_Z**3 + _Z) / 4,
         (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / 96,

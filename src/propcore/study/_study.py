@@ -12,7 +12,7 @@ from propcore.study._compiled import Compiled
 from propcore.study._facts import scenario_tables
 from propcore.study._map import CoverageMap, make_map
 from propcore.study._network import resolve
-from propcore.study._reading import check_scenario, read_toml, with_changes
+from propcore.study._reading import check_scenario, plain_value, read_toml, with_changes
 from propcore.study._result import StudyResult
 from propcore.study._sweep import Sweep
 
@@ -129,7 +129,9 @@ class Study:
         progress: Callable[[int, int], object] | None = None,
     ) -> Sweep:
         """Run the study at each value of a key, as `replace` takes it, with the same draws."""
-        listed = tuple(value.item() if hasattr(value, "item") else value for value in values)
+        if isinstance(values, str):
+            raise InputError(f"a sweep of {key} takes a list of values, not the text {values!r}")
+        listed = tuple(plain_value(value, key) for value in values)
         if not listed:
             raise InputError(f"a sweep of {key} needs at least one value")
         # All are checked before any runs.
