@@ -58,6 +58,11 @@ def test_what_is_not_text_is_refused(tmp_path, data, message):
         read_text(tmp_path / "a", max_bytes=100)
 
 
+def test_a_stray_byte_leaves_the_rest_of_utf8_alone(tmp_path):
+    (tmp_path / "a").write_bytes("Münster 50°\n".encode() + "Café".encode("cp1252"))
+    assert read_text(tmp_path / "a") == "Münster 50°\nCafé"
+
+
 def test_a_missing_file_and_a_folder_are_named(tmp_path):
     with pytest.raises(InputError, match=r"no file .*absent\.csv"):
         read_text(tmp_path / "absent.csv")

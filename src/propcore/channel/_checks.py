@@ -18,7 +18,7 @@ MOST_VALUES = 100_000_000
 def finite(name: str, value: ArrayLike, *, least: float = -math.inf, kind: type = float) -> Any:
     """Return a read-only copy as an array of `kind`."""
     try:
-        array = np.asarray(value).astype(kind, casting="same_kind")
+        array: NDArray[Any] = np.asarray(value).astype(kind, casting="same_kind")
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or an array of numbers, not {value!r}") from None
     bad = ~np.isfinite(array) | (array.real < least)

@@ -73,7 +73,7 @@ class DelayProfile:
         """Return the complex correlation of the responses at two frequencies this far apart."""
         separations = finite("separation_hz", separation_hz)
         within_limit(separations.size, "the correlation")
-        return sum_of_tones(self.share + 0j, -self.delay_s, separations)[()]
+        return sum_of_tones(self.share.astype(np.complex128), -self.delay_s, separations)[()]
 
     def coherence_bandwidth_hz(self, correlation: float = 0.5) -> float:
         """Return the least separation at which the correlation's magnitude falls to this level.

@@ -29,9 +29,7 @@ def map_command(
     scene: ground.Scene = None,
     scene_options: ground.SceneOptions = None,
     inside: Annotated[bool, typer.Option("--inside", help="Map inside buildings too.")] = False,
-    site: Annotated[
-        list[str] | None, text("--site", "LAT,LON", "Or a .qth file. Repeatable.")
-    ] = None,
+    site: Annotated[list[str] | None, text("--site", "LAT,LON", "Or a .qth. Repeatable.")] = None,
     sites: ground.Sites = None,
     frequency: option.Frequency = None,
     tx_height: option.TxHeight = None,

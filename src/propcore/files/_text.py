@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -26,6 +27,7 @@ _SIGNATURES = {
     b"\x1f\x8b": "compressed with gzip; unpack it",
     b"%PDF-": "a PDF document, not text",
 }
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -41,9 +43,11 @@ def read_text(path: PathLike, encoding: str | None = None, *, max_bytes: int = M
             raise InputError(f"{path} is {kind}")
     # DOS programs end a file with Ctrl-Z, and joined files have marks in the middle.
     text = _decode(data, encoding, path).rstrip("\x1a").replace("\ufeff", "")
-    if _CONTROL.search(text):
-        raise InputError(f"{path} holds binary data, not text")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{path} holds binary data, not text: {control[0]!r} in line {line}")
+    return text
 
 
 def beside(path: Path, suffix: str) -> Path | None:
@@ -79,18 +83,27 @@ def _decode(data: bytes, encoding: str | None, path: PathLike) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     if known is None:
-        for candidate in ("utf-8", "cp1252"):
-            try:
-                return data.decode(candidate)
-            except UnicodeDecodeError:
-                continue
+        return _utf8_or_windows(data)
     try:
-        return data.decode(known or "latin-1")
+        return data.decode(known)
     except LookupError:
         raise InputError(f"{path}: there is no text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         problem = f"is not {known} text" if marked or encoding else "holds binary data, not text"
         raise InputError(f"{path} {problem} (at byte {error.start})") from None
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    # A row pasted from an older program should not garble the rest of a UTF-8 file.
+    valid = data.decode("utf-8", "ignore")
+    stray = len(data) - len(valid.encode())
+    if stray <= len(valid) - len(valid.encode("ascii", "ignore")):
+        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
+    with suppress(UnicodeDecodeError):
+        return data.decode("cp1252")
+    return data.decode("latin-1")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
