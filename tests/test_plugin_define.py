@@ -173,10 +173,11 @@ _calls = iter(range(10**9))
         (lambda distance_m: law_db(distance_m) + 1e-7, law_db, "differs from its reference"),
         (lambda distance_m: law_db(distance_m) + (distance_m > 70), bent_db, "'distance_m': 70.0"),
         (lambda distance_m: distance_m - np.min(distance_m), None, "differs"),
+        (lambda distance_m: law_db(distance_m) + 1e-12 * np.size(distance_m), None, "other links"),
         (lambda distance_m: law_db(distance_m) + next(_calls), None, "differs"),
         (lambda distance_m: law_db(distance_m - 50), None, "declare the limit"),
     ],
-    ids=["offset", "breakpoint", "mixes links", "keeps state", "not finite in range"],
+    ids=["offset", "breakpoint", "mixes links", "block size", "keeps state", "not finite in range"],
 )
 def test_check_model_catches(formula, reference, words):
     model = pc.define(formula, name="faulty", valid={"distance_m": (10, 100)}, reference=reference)

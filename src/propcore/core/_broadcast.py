@@ -127,7 +127,7 @@ def run(
     outside = [0] * len(plan.checks)
     if count == 0:
         return Outcome(outputs, flags, outside, None)
-    inputs = [_compact(values[name]) for name in plan.inputs]
+    inputs = [_compact(values[name], shape) for name in plan.inputs]
 
     def run_span(start: int, stop: int) -> tuple[list[list[int]], tuple[int, int, float] | None]:
         counts, first = [], None
@@ -167,9 +167,12 @@ def _apart_from(out: NDArray[Any], value: Value) -> Value:
     )
 
 
-def _compact(value: Value) -> Value:
-    """Make a float of an array with one value."""
-    if not isinstance(value, float) and (value.size == 1 or not any(value.strides)):
+def _compact(value: Value, shape: tuple[int, ...]) -> Value:
+    """Make a float of an array that gives one value to all the links."""
+    if isinstance(value, float):
+        return value
+    # A block of one link stays an array, because the loops and the scalar code round differently.
+    if not any(value.strides) or (value.size == 1 and value.shape != shape):
         return float(value.flat[0])
     return value
 

@@ -28,7 +28,8 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
 
     It holds the kernel to the reference within 1e-9 dB on `links` random links, at the ends of
     each range and at breakpoints. It also checks broadcasting, NaN, infinities, range warnings,
-    pickling and threads. Bound parameters keep their values.
+    pickling and threads, and, except in a scene, that the order and number of the links in an array
+    change no bit of a result. Bound parameters keep their values.
 
     A profile model gets synthetic profiles of varied length, relief, clutter and zones. For such
     a model, or one with over 100 variants, only enough variants to show every option get all the
@@ -56,6 +57,7 @@ def check_model(model: Model, *, links: int = 100, seed: int = 0) -> None:
             warnings.simplefilter("error", ValidityWarning)
             for check in (_check_broadcasting, _check_bad_values, _check_edges, _check_pickling):
                 check(variant, few)
+        _check_blocks(variant, few)
         _check_radials(variant, few)
     _check_threads(variant, good)
     if has_two_forms:
@@ -169,6 +171,27 @@ def _check_broadcasting(model: Model, links: Links) -> None:
     shared = {name: values.copy() for name, values in links.items()}
     overlapping = _loss_db(model, shared, None, out=next(iter(shared.values())))
     _require_equal(model, "out= over an input differs", links, overlapping, whole)
+
+
+def _check_blocks(model: Model, links: Links) -> None:
+    """Require the same bits for a link in any order of the links, and in a block of any size."""
+    if not links or model._in_scene:
+        return
+    lead = next(iter(links))
+    order = np.random.default_rng(0).permutation(len(links[lead]))
+    for varying in (links, {lead: links[lead]}):
+        fixed = _each(links)[0]
+        whole = _loss_db(model, fixed | varying)
+        for block in (order, *np.split(order, [1, 2, 3, 5, 12])):
+            part = _loss_db(model, fixed | {k: values[block] for k, values in varying.items()})
+            same = (part == whole[block]) | (np.isnan(part) & np.isnan(whole[block]))
+            if not same.all():
+                first = int(same.argmin())
+                link = fixed | _each(varying)[block[first]]
+                raise AssertionError(
+                    f"{model!r}: the loss at {arguments(model, link)} depends on the other links "
+                    f"of its array: {float(part[first])!r}, not {float(whole[block[first]])!r}"
+                )
 
 
 def _check_bad_values(model: Model, links: Links) -> None:
