@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import propcore as pc
 from propcore._errors import InputError
 from propcore.cli._words import Settings, Term, full_names, read_sum, read_value
-from propcore.core._parts import LINK_NAMES
+from propcore.core._parts import LINK_NAMES, require_distance
 
 MOST_LINKS = 1_000_000
 
@@ -63,6 +63,8 @@ def evaluate(
     results = []
     for text, terms in zip(models, sums, strict=True):
         model = _bind(terms, values, columns).bind(out_of_range=policy)
+        if "distance_m" in columns:
+            require_distance(model._parts, "it has no curve against distance")
         # Beside a model over terrain, one that ignores it takes the same distance.
         profile, takes = values.get(("profile", "profile")), model.info.parameters
         if profile and "distance_m" in takes and "profile" not in takes:

@@ -156,6 +156,8 @@ class Model(Entrance):
         if not any("distance_m" in part.definition.numbers for part in self._parts):
             raise InputError(f"{self.name} does not depend on distance_m, so it has no range_m")
         plan, values = self._prepare("loss_db", {**parameters, "distance_m": 1.0})
+        choices = _parts.sort_arguments(self._parts, parameters)[1]
+        _parts.require_distance(_parts.bind(self._parts, choices), "it has no range_m")
         target = as_numbers(loss_db, "loss_db", self.name)
         return invert(self.name, plan, values, target, self._policy_or(out_of_range))
 

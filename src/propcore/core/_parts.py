@@ -72,6 +72,20 @@ def takes_profile(parts: Sequence[Part]) -> bool:
     return False
 
 
+def require_distance(parts: Sequence[Part], consequence: str) -> None:
+    """Refuse a link model whose loss, with these choices, is the same at every distance."""
+    links = [part for part in parts if part.definition.kind != "excess"]
+    scopes = (open_scope(Builder(), part, {}) for part in links)
+    if links and not any(
+        scope.definition.kind != "link" or "distance_m" in scope.names(scope.form.loss_db)
+        for scope in scopes
+    ):
+        raise InputError(
+            f"{sum_name(links)} does not depend on distance_m with these choices, so "
+            f"{consequence}; add it to a model that does"
+        )
+
+
 def over_profile(parts: Sequence[Part]) -> tuple[Part, ...]:
     """Return the parts with each link model that can use terrain turned into its profile model."""
     return tuple(

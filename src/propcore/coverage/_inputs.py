@@ -7,7 +7,7 @@ import numpy as np
 
 from propcore._errors import InputError
 from propcore.core import Model
-from propcore.core._parts import over_profile
+from propcore.core._parts import over_profile, require_distance
 from propcore.geometry._terrain import Terrain
 from propcore.registry import model as find_model
 
@@ -26,6 +26,7 @@ def checked_model(
         raise InputError(f"{found.name} is an excess loss; add it to a model of the whole link")
     if found._in_scene and not scene:
         raise InputError(f"{found.name} needs a scene: use --scene, pc.scene_link or pc.scene_map")
+    require_distance(found._parts, "it cannot give the loss between two places")
     for name, value in found.parameters.items():
         if name in ("profile", "distance_m"):
             raise InputError(f"{found.name}: {name} comes from the terrain, so it cannot be given")
