@@ -73,6 +73,10 @@ class Form(NamedTuple):
 
     `radial` is a profile model's faster way to a map. Its formula also takes ``radial_results``,
     the address of a double for each point, where it writes the loss to a receiver there or NaN.
+    If a limit that is not `required` needs the profile, the formula must also take
+    ``radial_flags``, declared as 0, or maps compute each link by itself. A map gives the address of
+    a uint16 for each point. The formula may skip a point whose flags come as zero; for the others
+    it sets bit k if the link breaks the kth such limit.
 
     A scene model has `solve` in place of a formula, and leaves `loss_db` at 0. It is called once
     for each transmitter, and takes by name any of the parameters, ``workers`` and ``details``
