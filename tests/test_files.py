@@ -10,6 +10,7 @@ import pytest
 
 from propcore import InputError
 from propcore.files import atomic_write, parse_quantity, read_text, write_csv
+from propcore.study._reading import read_toml
 
 TEXT = "name,lat\nKöln,50.9°\n"
 
@@ -61,6 +62,14 @@ def test_what_is_not_text_is_refused(tmp_path, data, message):
 def test_a_stray_byte_leaves_the_rest_of_utf8_alone(tmp_path):
     (tmp_path / "a").write_bytes("Münster 50°\n".encode() + "Café".encode("cp1252"))
     assert read_text(tmp_path / "a") == "Münster 50°\nCafé"
+
+
+def test_a_scenario_takes_no_break_spaces_and_has_a_limit(tmp_path):
+    (tmp_path / "a").write_text('title\xa0=\xa0"a\xa0b"', "utf-8")
+    assert read_toml(tmp_path / "a") == {"title": "a\xa0b"}
+    (tmp_path / "a").write_bytes(b"#" * 10_000_001)
+    with pytest.raises(InputError, match="limit of 10 MB"):
+        read_toml(tmp_path / "a")
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

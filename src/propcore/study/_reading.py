@@ -19,6 +19,7 @@ from propcore.study._scenario import VERSION, Scenario
 
 MAX_BYTES = 10_000_000
 
+_STRING_OR_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[\xa0\u202f]""")
 _TYPE_WORDS = {
     "`float`": "a number",
     "`int`": "a whole number",
@@ -31,8 +32,10 @@ _TYPE_WORDS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the tables of a scenario file."""
+    # Text copied from a web page has no-break spaces, which TOML refuses outside its strings.
+    text = _STRING_OR_SPACE.sub(lambda match: match[1] or " ", read_text(path, max_bytes=MAX_BYTES))
     try:
-        return tomllib.loads(read_text(path, max_bytes=MAX_BYTES))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}") from None
     except RecursionError:
@@ -41,6 +44,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def check_scenario(tables: Mapping[str, Any]) -> Scenario:
     """Return the scenario that the tables describe."""
+    if isinstance(tables.get("version"), str):
+        raise InputError(f"version must be a whole number without quotation marks: {VERSION}")
     if tables.get("version", VERSION) != VERSION:
         raise InputError(
             f"version is {tables['version']!r}, but this propcore reads version {VERSION}"
