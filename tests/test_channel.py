@@ -1,6 +1,7 @@
 import csv
 import math
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -219,3 +220,16 @@ def test_a_channel_without_power():
 def test_bad_input(call, message):
     with pytest.raises(pc.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
+def test_a_traced_channel_has_the_tracers_losses(polarization):
+    scene = pc.Scene.load(Path(__file__).parents[1] / "examples/buildings/town.geojson")
+    ends = {"tx_position_m": (0, -40, 10), "rx_position_m": (0, 30, 1.5)}
+    link = pc.model("ray_tracing", scene=scene, frequency_hz=3.5e9, polarization=polarization)
+    channel = Channel.from_paths(
+        link.paths(**ends), tx_polarization=polarization, rx_polarization=polarization
+    )
+    assert channel.mean_loss_db == pytest.approx(link.loss_db(**ends))
+    coherent_db = -20 * math.log10(abs(channel.frequency_response()))
+    assert coherent_db == pytest.approx(link.loss_db(**ends, coherent=True))
