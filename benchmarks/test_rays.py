@@ -127,9 +127,9 @@ def test_paths(measure, name):
 
 @cities(pytest.mark.peer, "Sionna RT", bar=5)
 def test_paths_sionna(measure, name):
-    """Its rays are the fewest, within a factor of two, that find 99 % of our paths.
+    """Its rays are the fewest, within a factor of two, that find 99 % of its own best count.
 
-    If 256,000 rays do not, that run counts, to Sionna's advantage.
+    That count is taken where twice the rays add under 0.3 %, or at 64,000 rays.
     """
     rt, scene = sionna_scene(name)
     rx_m = city(name)[2]
@@ -143,15 +143,18 @@ def test_paths_sionna(measure, name):
         paths.a[0].numpy()
         return np.where(paths.valid.numpy(), paths.tau.numpy(), np.nan)[:, 0]
 
-    for rays in (1000 * 2**k for k in range(9)):
+    counts = {}
+    for rays in (1000 * 2**k for k in range(7)):
         found = extra = 0
         for delay_s, paths in zip(solve(rays), exact, strict=True):
             same = abs(delay_s[~np.isnan(delay_s), None] - paths.delay_s) < 2e-11
             found, extra = found + same.any(axis=0).sum(), extra + (~same.any(axis=1)).sum()
         print(f"{name}: {rays} rays find {found} of our {total} paths, and {extra} others")
-        if found >= 0.99 * total:
+        counts[rays] = found
+        if found < 1.003 * counts.get(rays // 2, 0):
             break
     assert found + extra <= total
+    rays = min(rays for rays, count in counts.items() if count >= 0.99 * max(counts.values()))
     measure.record(cpu_ms(lambda: solve(rays), 1), "ms")
 
 

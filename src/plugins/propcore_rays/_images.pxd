@@ -176,7 +176,9 @@ cdef inline bint follow(
         length = distance(here, there)
         # A doubled face that runs through a turn may be met on both sides of it.
         first = again and crossed > 0 and found[0].share * length < JOINT_M
-        again = crossed > 0 and (1 - found[crossed - 1].share) * length < JOINT_M
+        again = (1 - found[crossed - 1].share) * length < JOINT_M if crossed else (
+            again and length < JOINT_M
+        )
         spare -= crossed - first
         if spare < 0:
             return False

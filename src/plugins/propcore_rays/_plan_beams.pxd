@@ -143,12 +143,12 @@ cdef inline int _offer_face(Search *search, const Beam *beam, int index) except 
     cdef Event event
     cdef int pieces
     if (max(a.y, b.y) < beam.window + 10 * TOUCH_M or fabs(side) < TOUCH_M
-            or side * search.open_sides[index] < 0 or not _clip(beam, &a, &b, 0)):
+            or side * search.open_sides[index] < 0 or not _clip(beam, &a, &b, 1e-9)):
         return 0
     event.top, event.bottom, event.subject = face.top, face.bottom, index
     if (beam.depth < search.most_mirrors and face.bottom <= search.highest + TOUCH_M
             and face.top >= search.lowest - TOUCH_M):
-        event.y, event.stretch, event.kind = a.y, _stretch(a, b, 0), MIRROR
+        event.y, event.stretch, event.kind = a.y, _stretch(a, b, 1e-7), MIRROR
         _push(search.events + beam.depth, &event)
     if face.kind != WALL or face.bottom > search.lowest:
         return 0
@@ -158,7 +158,7 @@ cdef inline int _offer_face(Search *search, const Beam *beam, int index) except 
     pieces, event.kind = 1 + <int>min((b.y - a.y) / 12, 5.0), SHADE
     while pieces:
         cut = vector(a.x + (b.x - a.x) / pieces, a.y + (b.y - a.y) / pieces, 0)
-        event.y, event.front, event.stretch = cut.y + 1e-4, a.y, _stretch(a, cut, 1e-9)
+        event.y, event.front, event.stretch = cut.y + 1e-4, a.y, _stretch(a, cut, 3e-9)
         _push(search.events + beam.depth, &event)
         a, pieces = cut, pieces - 1
     return 0
@@ -249,8 +249,7 @@ cdef inline bint _lit(
         return False
     while k < spans.count and start <= event.stretch.right:
         stop = min(listed[k].right, event.stretch.right)
-        if (listed[k].slope < steepest and listed[k].crossed <= allowed
-                and (event.kind != MIRROR or stop - start > 1e-12)):
+        if listed[k].slope < steepest and listed[k].crossed <= allowed:
             if event.kind <= TARGET_NODE:
                 return True
             if not lit:

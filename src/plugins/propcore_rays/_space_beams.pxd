@@ -15,7 +15,7 @@ from propcore_rays._path cimport distance, scaled, unit
 from propcore_rays._search cimport Search, pause, target_at
 
 cdef enum:
-    # Each reflection adds at most five corners to a window.
+    # A window that would get more corners is left uncut.
     MOST_CORNERS = 48
 
 ctypedef struct Window:
@@ -25,8 +25,8 @@ ctypedef struct Window:
 ctypedef struct Pyramid:
     # It holds the points with dot(normal, point - apex) >= offset. The first plane is the mirror.
     Vector apex
-    Vector normals[MOST_CORNERS + 1]
-    double offsets[MOST_CORNERS + 1]
+    Vector normals[MOST_CORNERS + 5]
+    double offsets[MOST_CORNERS + 5]
     int count, depth
 
 
@@ -50,23 +50,38 @@ cdef inline bint _is_triangle(const Face *face, const Vector *ends) noexcept nog
     return face.side_count == 3 and distance(ends[1], ends[2]) + distance(ends[3], ends[4]) == 0
 
 
-cdef inline void _outline(const Face *face, const Vector *ends, Window *window) noexcept nogil:
-    """A triangle itself, or the rectangle around any other face."""
-    cdef Vector u = unit(minus(ends[1], ends[0])), v = cross(face.normal, u), gap
+cdef inline void _enclose(
+    const Vector *points, int count, Vector u, Vector v, double margin, Window *window
+) noexcept nogil:
+    """Make the window the rectangle along u and v around the points, which may be its own."""
     cdef double u0 = INFINITY, u1 = -INFINITY, v0 = INFINITY, v1 = -INFINITY
+    cdef Vector origin = points[0], gap
     cdef int k
-    if _is_triangle(face, ends):
-        window.count = 3
-        window.corners[0], window.corners[1], window.corners[2] = ends[0], ends[2], ends[4]
-        return
-    for k in range(2 * face.side_count):
-        gap = minus(ends[k], ends[0])
-        u0, u1 = min(u0, dot(gap, u)), max(u1, dot(gap, u))
-        v0, v1 = min(v0, dot(gap, v)), max(v1, dot(gap, v))
+    for k in range(count):
+        gap = minus(points[k], origin)
+        u0, u1 = min(u0, dot(gap, u) - margin), max(u1, dot(gap, u) + margin)
+        v0, v1 = min(v0, dot(gap, v) - margin), max(v1, dot(gap, v) + margin)
     window.count = 4
     for k in range(4):
-        gap = moved(ends[0], u, u1 if 0 < k < 3 else u0)
+        gap = moved(origin, u, u1 if 0 < k < 3 else u0)
         window.corners[k] = moved(gap, v, v1 if k > 1 else v0)
+
+
+cdef inline bint _fence(Pyramid *beam, const Window *window, Vector center) noexcept nogil:
+    """Bound a beam by the window's sides, and return whether all of them would serve."""
+    cdef int before = beam.count, k
+    cdef Vector a, b, normal
+    cdef double size, side
+    for k in range(window.count):
+        a, b = window.corners[k], window.corners[(k + 1) % window.count]
+        normal = cross(minus(a, beam.apex), minus(b, a))
+        size, side = sqrt(dot(normal, normal)), dot(normal, minus(center, beam.apex))
+        # Rounding would turn the plane of a very short or very near side at random.
+        if distance(a, b) > 1e-4 and fabs(side) > TOUCH_M * size:
+            beam.normals[beam.count] = scaled(normal, (1 if side > 0 else -1) / size)
+            beam.offsets[beam.count] = 0
+            beam.count += 1
+    return beam.count - before == window.count
 
 
 cdef inline void _cut(Window *window, const Pyramid *beam, int plane) noexcept nogil:
@@ -123,13 +138,19 @@ cdef inline bint _reflect(
     const Search *search, const Pyramid *beam, int index, Pyramid *child
 ) noexcept nogil:
     cdef const Face *face = search.scene.faces + index
-    cdef double side = height_over(face, beam.apex), size, beyond = 0
-    cdef Vector center = vector(0, 0, 0), normal, a, b
+    cdef double side = height_over(face, beam.apex), beyond = 0
+    cdef Vector center = vector(0, 0, 0)
     cdef Window window
     cdef int k
     if fabs(side) < TOUCH_M or side * search.open_sides[index] < 0:
         return False
-    _outline(face, search.scene.sides + 2 * face.first_side, &window)
+    cdef const Vector *ends = search.scene.sides + 2 * face.first_side
+    cdef Vector u = unit(minus(ends[1], ends[0])), v = cross(face.normal, u)
+    if _is_triangle(face, ends):
+        window.count = 3
+        window.corners[0], window.corners[1], window.corners[2] = ends[0], ends[2], ends[4]
+    else:
+        _enclose(ends, 2 * face.side_count, u, v, 0, &window)
     for k in range(beam.count):
         _cut(&window, beam, k)
         if window.count < 3:
@@ -143,15 +164,9 @@ cdef inline bint _reflect(
         return False
     child.apex, child.depth, child.count = image_in(face, beam.apex), beam.depth + 1, 1
     child.normals[0], child.offsets[0] = scaled(face.normal, 1 if side > 0 else -1), fabs(side)
-    for k in range(window.count):
-        a, b = window.corners[k], window.corners[(k + 1) % window.count]
-        normal = cross(minus(a, child.apex), minus(b, a))
-        size, side = sqrt(dot(normal, normal)), dot(normal, minus(center, child.apex))
-        # Rounding would turn the plane of a very short or very near side at random.
-        if distance(a, b) > 1e-4 and fabs(side) > TOUCH_M * size:
-            child.normals[child.count] = scaled(normal, (1 if side > 0 else -1) / size)
-            child.offsets[child.count] = 0
-            child.count += 1
+    if not _fence(child, &window, center):
+        _enclose(window.corners, window.count, u, v, 1e-3, &window)
+        _fence(child, &window, center)
     return True
 
 

@@ -63,7 +63,8 @@ class Survey:
         if len(faces) > most:
             raise pc.InputError(
                 f"at max_depth={max_depth} a scene{'' if self.in_plan else ' with sloped faces'} "
-                f"may have {most:,} faces, not {len(faces):,}; lower max_depth, or use ray_launching"
+                f"may have {most:,} faces, not {len(faces):,}; "
+                "lower max_depth, or use ray_launching"
             )
         is_level = faces["kind"] == scene.LEVEL
         self.mirrors = scene.tree(np.flatnonzero(~(is_level & self.in_plan)))
@@ -79,8 +80,9 @@ class Survey:
         self.open_sides = np.zeros(len(faces), np.int8)
         is_ceiling = is_level & (faces["top_m"] > self.lowest_m)
         is_sealed = self._seal() if self.in_plan else np.zeros(len(faces), bool)
-        self.entry_cost = int(not (is_ceiling & ~is_sealed).any())
-        self.ceilings_m = np.unique(faces["top_m"][is_ceiling & (transmission | ~is_sealed)])
+        self.open_ceilings_m = np.unique(faces["top_m"][is_ceiling & ~is_sealed])
+        # Empty if the open ones are all.
+        self.all_ceilings_m = np.unique(faces["top_m"][is_ceiling & is_sealed.any()])
 
     def _seal(self) -> NDArray[np.bool_]:
         """Return which faces are roofs that no ray gets under except through a face.

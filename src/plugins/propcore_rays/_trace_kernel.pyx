@@ -100,20 +100,21 @@ cdef class Tracer:
     cdef Search search
     cdef Buffer found
     cdef object survey
-    cdef const double[::1] floors, ceilings
+    cdef const double[::1] floors, open_ceilings, all_ceilings
+    cdef const double *ceilings
     cdef const Wedge *wedges
     cdef const Mirrors *lit
     cdef const Py_ssize_t[::1] lit_starts
     cdef Vector tx
-    cdef int max_depth, entry_cost, extra_cost, stage, receiver, depth_left
+    cdef int max_depth, ceiling_count, extra_cost, stage, receiver, depth_left
     cdef bint in_plan
     cdef double edge_top
     cdef Py_ssize_t most_paths
 
     def __init__(self, survey):
         assert survey.max_depth <= MOST_DEPTH and survey.wedges.itemsize == sizeof(Wedge)
-        self.survey, self.floors, self.ceilings = survey, survey.floors_m, survey.ceilings_m
-        self.max_depth, self.entry_cost = survey.max_depth, survey.entry_cost
+        self.survey, self.max_depth, self.floors = survey, survey.max_depth, survey.floors_m
+        self.open_ceilings, self.all_ceilings = survey.open_ceilings_m, survey.all_ceilings_m
         self.in_plan, self.most_paths = survey.in_plan, survey.most_paths
         self.wedges = <const Wedge *><uintptr_t>survey.wedges.ctypes.data
         self.tx, self.edge_top = row(survey.tx_m[None], 0), survey.edge_top_m
@@ -175,14 +176,25 @@ cdef class Tracer:
         search.highest = max(source.z, target_top)
         search.sag = 2 * (min(source.z, target_top) - search.lowest)
         sweep_plan(search)
-        # Ceilings void the bounds on height. They get a search of their own, which is shallower.
-        self.extra_cost = 0 if self.stage == FROM_RECEIVER else self.entry_cost
-        search.budget, search.most_mirrors = depth - 1, depth - 1 - self.extra_cost
-        if self.ceilings.shape[0] and search.most_mirrors >= 0:
-            search.convex = False
-            search.highest = max(search.highest, self.ceilings[self.ceilings.shape[0] - 1])
-            sweep_plan(search)
+        # Ceilings void the bounds on height. They get searches of their own, which are shallower.
+        self._under(&self.open_ceilings[0], self.open_ceilings.shape[0], 0)
+        if search.transmission and self.all_ceilings.shape[0]:
+            # A ray from the transmitter must first cross a face to get under a sealed roof.
+            self._under(
+                &self.all_ceilings[0], self.all_ceilings.shape[0], self.stage != FROM_RECEIVER
+            )
         return 0
+
+    cdef int _under(self, const double *ceilings, int count, int extra_cost) except -1 nogil:
+        """Search for the ways that are reflected by at least one of these ceilings."""
+        cdef Search *search = &self.search
+        self.ceilings, self.ceiling_count, self.extra_cost = ceilings, count, extra_cost
+        search.convex, search.budget = False, self.depth_left - 1
+        search.most_mirrors = search.budget - extra_cost
+        if count == 0 or search.most_mirrors < 0:
+            return 0
+        search.highest = max(search.highest, ceilings[count - 1])
+        return sweep_plan(search)
 
     cdef int _add_levels(self, Mirrors *way, double z, int going, bint has_ceiling) except -1 nogil:
         """Try the way as it is, and with each further level mirror. `going` is up, down or 0."""
@@ -206,7 +218,7 @@ cdef class Tracer:
                 break
             longer.levels[way.level_count], longer.image.z = level, 2 * level - way.image.z
             self._add_levels(&longer, level, 1, has_ceiling)
-        for k in range(self.ceilings.shape[0] if going >= 0 and not self.search.convex else 0):
+        for k in range(self.ceiling_count if going >= 0 and not self.search.convex else 0):
             level = self.ceilings[k]
             if level > z:
                 longer.levels[way.level_count], longer.image.z = level, 2 * level - way.image.z
