@@ -36,7 +36,7 @@ $(BIN)/python:
 
 # The pattern matches no module, so pip compiles nothing and `build` can keep its objects.
 .venv/%.installed: pyproject.toml | $(BIN)/python
-	PROPCORE_BUILD_ONLY='^$$' $(BIN)/python -m pip install -q --no-build-isolation -e '.[$*]'
+	PROPCORE_BUILD_ONLY='^$$' $(BIN)/python -m pip install -qq --no-build-isolation -e '.[$*]'
 	touch $@
 
 clean:

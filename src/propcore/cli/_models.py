@@ -100,6 +100,9 @@ def _holds(model: "pc.Model", link: Mapping[str, float]) -> bool:
     import numpy as np
 
     parameters = model.info.parameters
+    if model.info.kind == "scene":  # Without a scene, only its band can be judged.
+        low_hz, high_hz = parameters["frequency_hz"].valid or (0, math.inf)
+        return low_hz <= link.get("frequency_hz", low_hz) <= high_hz
     values: dict[str, Any] = {name: value for name, value in link.items() if name in parameters}
     if model.info.kind == "profile" and "distance_m" in values:
         values["profile"] = pc.Profile(np.zeros(101), spacing_m=values.pop("distance_m") / 100)
