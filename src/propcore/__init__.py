@@ -17,6 +17,7 @@ from propcore._errors import (
 )
 
 if TYPE_CHECKING:
+    from propcore import channel as channel
     from propcore.antenna import Antenna
     from propcore.calibration import Fit, fit
     from propcore.core import Model, ModelInfo, define

@@ -332,11 +332,10 @@ cdef inline int sweep_plan(Search *search) except -1 nogil:
     """Send a beam into each quadrant around the source."""
     cdef Beam beam
     cdef Span light
-    cdef int quadrant
     beam.apex, beam.window, beam.left, beam.right, beam.depth = search.source, 0, -1, 1, 0
     beam.axis_x, beam.axis_y, light.slope, light.crossed = 1, 0, -INFINITY, 0
     beam.steepest = INFINITY
-    for quadrant in range(4):
+    for _quadrant in range(4):
         _sweep(search, &beam, light)
         beam.axis_x, beam.axis_y = -beam.axis_y, beam.axis_x
     return 0

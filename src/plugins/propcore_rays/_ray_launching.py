@@ -1,6 +1,6 @@
 """`ray_launching`: the mean power around each receiver, from rays sent in all directions."""
 
-import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -62,7 +62,7 @@ def ray_launching(transmission: bool, polarization: str) -> kit.Form:
         def launch(
             rows: NDArray[np.intp], depth: float, count: float, radius_m: float, **aim: float
         ) -> dict[str, NDArray[Any]]:
-            gain = functools.partial(_gain, tx_antenna and pc.Antenna.load(tx_antenna), **aim)
+            gain = _pattern(tx_antenna, **aim)
             links = scene, tx_position_m, rx_position_m[rows], frequency_hz[rows]
             rules = int(depth), transmission, polarization == "horizontal"
             straight = _straight_power(*links, rules) * gain(links[2] - tx_position_m)[:, None]
@@ -93,8 +93,11 @@ def ray_launching(transmission: bool, polarization: str) -> kit.Form:
     return kit.Form(solve=solve, outside=inputs.outside_bands)
 
 
-def _gain(antenna: pc.Antenna | None, ways: Floats, **aim: float) -> Floats:
-    return inputs.antenna_gain(antenna, ways, **aim) if antenna else np.ones(len(ways))
+def _pattern(name: Any, azimuth_deg: float, downtilt_deg: float) -> Callable[[Floats], Floats]:
+    if name is None:
+        return lambda ways: np.ones(len(ways))
+    antenna = pc.Antenna.load(name)
+    return lambda ways: inputs.antenna_gain(antenna, ways, azimuth_deg, downtilt_deg)
 
 
 def _lattice(count: int, batch: int) -> Floats:
@@ -128,7 +131,7 @@ def _reflected_power(
     rx_m: Floats,
     frequency_hz: Floats,
     rules: tuple[int, bool, bool],
-    gain: Any,
+    gain: Callable[[Floats], Floats],
     rays: int,
     radius_m: float,
     workers: int,
@@ -141,7 +144,7 @@ def _reflected_power(
     box_m = scene.bounds_m + np.array([[-1e-3], [1e-3]])
     materials, count = inputs.material_table(scene), -(-rays // _BATCHES)
     wavelength_m = inputs.SPEED_OF_LIGHT_M_PER_S / frequency_hz
-    scale = (wavelength_m / (4 * np.pi)) ** 2 * 3 / (count * radii_m[:, None] ** 3)
+    scale: Floats = (wavelength_m / (4 * np.pi)) ** 2 * 3 / (count * radii_m[:, None] ** 3)
 
     def estimate(batch: int) -> Floats:
         ways = _lattice(count, batch)

@@ -110,7 +110,7 @@ def _columns(
     """Yield the receivers' frequencies and the paths' gains, for one column of links at a time."""
     legs_m = functools.cache(block.end_legs_m)
     links = rows[block.receiver]
-    aimed = [(k, pc.Antenna.load(name), *aim) for k, (name, *aim) in enumerate(ends) if name]
+    aimed = [(k, pc.Antenna.load(end[0]), end[1], end[2]) for k, end in enumerate(ends) if end[0]]
     for column in range(frequency_hz.shape[1]):
         gains = block.gains(frequency_hz[rows, column])
         for end, antenna, azimuth_deg, downtilt_deg in aimed:

@@ -33,7 +33,7 @@ class _Strings(NamedTuple):
     """Paths over the roofs: their corners from end to end, the last of them repeated to fill."""
 
     receiver: Indices
-    count: Indices
+    edge_count: Indices
     corners_m: Floats
 
     @property
@@ -73,7 +73,7 @@ class Block:
         self.traced_count = len(traced)
         if strings is not None:
             self.receiver = np.concatenate([self.receiver, strings.receiver])
-            self.count = np.concatenate([self.count, strings.count])
+            self.count = np.concatenate([self.count, strings.edge_count])
             self.length_m = np.concatenate([self.length_m, strings.length_m])
 
     def gains(self, frequency_hz: Floats) -> NDArray[np.complex128]:
@@ -114,7 +114,7 @@ class Block:
             first_m[turns], last_m[turns] = (points_m[turns, k[turns]] for k in (first, last))
         return first_m - self.tx_m, last_m - rx_m
 
-    def total(self, values: Floats) -> Floats:
+    def total(self, values: NDArray[Any]) -> Floats:
         """Return the sum over each receiver's paths."""
         return np.bincount(self.receiver, values, len(self.rx_m)).astype(np.float64)
 
@@ -139,7 +139,7 @@ def trace(
             if len(block_m) == 1:
                 raise OverflowError from None
         else:
-            strings = outlines and _strings(survey, outlines, block_m, traced, over_roofs)
+            strings = _strings(survey, outlines, block_m, traced, over_roofs) if outlines else None
             return [reduce(Block(survey, block_m, traced, strings), rows)]
         return [part for half in _cut(rows, -(-len(block_m) // 4)) for part in run(half)]
 

@@ -76,12 +76,13 @@ def flatten(
             walls += [(*a, *b, item.bottom_m, height_m, material, owner) for a, b in pairs]
     counts, materials, owners = np.array(levels, np.intp).reshape(-1, 3).T
     up = np.tile([0.0, 0.0, 1.0], (len(counts), 1))
-    level = _Sheets(np.reshape(rims, (-1, 2, 3)), counts, up, 0.0 * counts, materials, owners)
+    level = _Sheets(np.reshape(rims, (-1, 2, 3)), counts, up, np.zeros(len(up)), materials, owners)
     parts = (_wall_sheets(np.reshape(walls, (-1, 8))), level, *meshes)
     sheets = _Sheets(*map(np.concatenate, zip(*parts, strict=True)))
     order = np.argsort(sheets.owners, kind="stable")
     sides_m = sheets.sides_m[np.argsort(sheets.owners.repeat(sheets.side_counts), kind="stable")]
-    sheets = _Sheets(sides_m, *(column[order] for column in sheets[1:]))
+    columns: list[Any] = [column[order] for column in sheets[1:]]
+    sheets = _Sheets(sides_m, *columns)
     return _records(sheets), np.ascontiguousarray(sides_m), sheets.owners, tuple(numbers)
 
 
@@ -173,6 +174,8 @@ def _records(sheets: _Sheets) -> NDArray[Any]:
     upright, level = np.abs(sheets.normals[:, 2]) < 1e-12, high[:, 2] == low[:, 2]
     normals = np.where(level[:, None], [0.0, 0.0, 1.0], sheets.normals)
     normals[upright, 2] = 0
+    # Which way a wall was drawn must not decide the side of a point that lies exactly on it.
+    normals[np.where(normals[:, 0] == 0, normals[:, 1], normals[:, 0]) < 0] *= -1
     # An upright face runs along one of the diagonals of its box.
     falls = upright & (normals[:, 0] * normals[:, 1] > 0)
     faces["start_m"] = np.stack([low[:, 0], np.where(falls, high[:, 1], low[:, 1])], axis=1)
