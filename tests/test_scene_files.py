@@ -182,6 +182,13 @@ def test_a_drawing_has_a_material_for_each_layer(tmp_path, form):
     assert scene.notes == ("layers without a material were left out: 'DIMS'",)
 
 
+def test_a_drawing_that_an_editor_saved_again(tmp_path):
+    drawing().saveas(path := tmp_path / "plan.dxf")
+    first = pc.Scene.load(path, height_m=3)
+    path.write_bytes(path.read_text("utf-8").replace("\n", " \r").encode("utf-16"))
+    assert pc.Scene.load(path, height_m=3) == first
+
+
 def test_doubts_about_a_drawing(tmp_path):
     path, document = tmp_path / "plan.dxf", drawing(units=0)
     inner = [(200, 200), (7800, 200), (7800, 4800), (200, 4800)]

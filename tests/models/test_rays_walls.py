@@ -108,6 +108,12 @@ def test_a_courtyard_is_reached_over_the_roof_and_a_room_not_at_all():
     assert model.paths(**ends([0, 0, 1], [15, 0, 1])).count == 0
 
 
+def test_footprints_are_a_town_unless_told_otherwise(town):
+    model = bound("dominant_path", town, **ends([0, -40, 10], [130, 70, 1.5]))
+    assert model.loss_db() == model.loss_db(environment="urban")
+    assert model.loss_db() > model.loss_db(environment="indoor") + 10
+
+
 def test_between_distant_floors_the_path_goes_along_the_facade(office):
     model = bound("dominant_path", office, tx_position_m=[4, 3, 1.5])
     rx_m = [[4, 3, 1.5 + 3 * story] for story in range(1, 5)]

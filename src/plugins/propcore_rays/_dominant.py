@@ -15,11 +15,27 @@ from propcore_rays._crossing import Floats
 from propcore_rays._plan_kernel import Search
 
 
+def _is_indoor(scene: pc.Scene, environment: str) -> bool:
+    if environment != "auto":
+        return environment == "indoor"
+    kinds = set(map(type, scene.objects))
+    return pc.Wall in kinds or pc.Building not in kinds
+
+
 def _searches(
-    scene: pc.Scene, tx_m: Floats, environment: str, frequency_hz: Floats, *shape: Floats
+    scene: pc.Scene,
+    tx_m: Floats,
+    environment: str,
+    frequency_hz: Floats,
+    exponents: Floats,
+    nlos_exponents: Floats | None,
+    bends_db: Floats,
 ) -> Iterator[tuple[Search, NDArray[np.intp], NDArray[np.intp]]]:
     """Yield a search for each set of numbers that steers the path, with its links' places."""
-    indoor = environment == "indoor"
+    indoor = _is_indoor(scene, environment)
+    if nlos_exponents is None:
+        nlos_exponents = np.full(exponents.shape, 2.0 if indoor else 3.2)
+    shape = exponents, nlos_exponents, bends_db
     points, grid = _waypoints.in_cells(_waypoints.waypoints(scene, tx_m[2], indoor=indoor))
     tuned = indoor and any(material.loss_db is None for material in scene.materials)
     numbers = np.stack([frequency_hz if tuned else 0 * frequency_hz, *shape]).reshape(4, -1)
@@ -42,10 +58,10 @@ def _solve(
     rx_position_m: Floats,
     frequency_hz: Floats,
     exponent: Floats,
-    nlos_exponent: Floats,
     bend_loss_db: Floats,
     environment: str,
     workers: int,
+    nlos_exponent: Floats | None = None,
 ) -> dict[str, Any]:
     found = np.empty((*frequency_hz.shape, 6))
     numbers = frequency_hz, exponent, nlos_exponent, bend_loss_db
@@ -69,9 +85,9 @@ def _paths(
     rx_position_m: Floats,
     frequency_hz: Floats,
     exponent: Floats,
-    nlos_exponent: Floats,
     bend_loss_db: Floats,
     environment: str,
+    nlos_exponent: Floats | None = None,
 ) -> dict[str, Any]:
     found = np.empty(frequency_hz.shape, object)
     numbers = frequency_hz, exponent, nlos_exponent, bend_loss_db
@@ -94,7 +110,7 @@ def _paths(
 
 
 def _outside(scene: pc.Scene, frequency_hz: Any, environment: str) -> Iterator[tuple[Any, str]]:
-    if environment == "indoor":
+    if _is_indoor(scene, environment):
         yield from _crossing.outside_bands((m for m, _ in _crossing.crossable(scene)), frequency_hz)
 
 
@@ -104,9 +120,10 @@ def _outside(scene: pc.Scene, frequency_hz: Any, environment: str) -> Iterator[t
     parameters=[
         kit.Choice(
             "environment",
-            "Indoors a path may cross walls and floors; in a town none",
-            ["indoor", "urban"],
-            "indoor",
+            "Indoors a path may cross walls and floors; in a town none. "
+            "auto is urban for a scene with buildings and no separate walls",
+            ["auto", "indoor", "urban"],
+            "auto",
         ),
         kit.Number("exponent", "Path-loss exponent in sight", 2.0, kit.POSITIVE, (2, 2.6)),
         kit.Number(
@@ -140,5 +157,4 @@ def dominant_path(environment: str) -> kit.Form:
     a building. There is no waveguiding gain and no breakpoint. Fit the exponents and the bend
     loss to measurements before you rely on the level.
     """
-    defaults = {"nlos_exponent": 2.0 if environment == "indoor" else 3.2}
-    return kit.Form(solve=_solve, paths=_paths, outside=_outside, defaults=defaults)
+    return kit.Form(solve=_solve, paths=_paths, outside=_outside)

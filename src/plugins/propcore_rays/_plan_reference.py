@@ -171,10 +171,14 @@ def dominant_path(
     frequency_hz: float,
     environment: str,
     exponent: float,
-    nlos_exponent: float,
     bend_loss_db: float,
+    nlos_exponent: float | None = None,
 ) -> float:
     tx, rx, indoor = tuple(tx_position_m), tuple(rx_position_m), environment == "indoor"
+    if environment == "auto":
+        names = [type(item).__name__ for item in scene.objects]
+        indoor = not ("Building" in names and "Wall" not in names)
+    p_nlos = nlos_exponent or (2.0 if indoor else 3.2)
     start = 20 * math.log10(4 * math.pi * frequency_hz / C)
     if not crossed(scene, tx, rx):
         return start + 10 * exponent * math.log10(math.dist(tx, rx))
@@ -187,7 +191,7 @@ def dominant_path(
     def loss(path: list[Point]) -> float:
         legs = list(itertools.pairwise(path))
         return (
-            10 * nlos_exponent * math.log10(sum(math.dist(*leg) for leg in legs))
+            10 * p_nlos * math.log10(sum(math.dist(*leg) for leg in legs))
             + sum(bend_loss_db * turn(*path[k : k + 3]) / 90 for k in range(len(path) - 2))
             + sum(walls(*leg) for leg in legs)
         )
@@ -207,7 +211,7 @@ def dominant_path(
         for p in (p for p in points if math.dist(p, path[-1]) >= 1e-6):
             longer = length + math.dist(path[-1], p)
             more = cost + (bend_loss_db * turn(path[-2], path[-1], p) / 90 if path[1:] else 0)
-            rest = 10 * nlos_exponent * math.log10(longer + math.dist(p, rx))
+            rest = 10 * p_nlos * math.log10(longer + math.dist(p, rx))
             rest += bend_loss_db * turn(path[-1], p, rx) / 90
             if more + rest < best and (more := more + walls(path[-1], p)) + rest < best:
                 heapq.heappush(queue, (more + rest, longer, more, [*path, p]))

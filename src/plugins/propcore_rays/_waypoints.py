@@ -47,6 +47,7 @@ def _corners(walls: NDArray[Any], levels_m: list[float], tx_m: float, indoor: bo
     bottom_m, top_m = walls["bottom_m"], walls["top_m"]
     beside_tx = (bottom_m < tx_m) & (tx_m < top_m)
     chosen, heights = [np.flatnonzero(beside_tx)], [np.full(beside_tx.sum(), tx_m)]
+    level_m: Any
     for level_m in (bottom_m, *levels_m):
         z_m = np.broadcast_to(level_m + _ABOVE_FLOOR_M, len(walls))
         near_tx = beside_tx & (np.abs(z_m - tx_m) <= _APART_M)

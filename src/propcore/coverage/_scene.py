@@ -4,7 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -200,7 +200,7 @@ def _loss_and_gain(
             raise InputError(f"{model.name}: {given[0]} and the site's antenna would both count")
         if site.electrical_tilt_deg:
             raise InputError(f"{model.name} takes no electrical tilt; give the tilted pattern")
-        aiming = site.antenna, site.azimuth_deg or 0.0, site.downtilt_deg
+        aiming: tuple[Any, ...] = site.antenna, site.azimuth_deg or 0.0, site.downtilt_deg
         loss_db = model.loss_db(**links, workers=workers)
         aimed_db = model.loss_db(
             **links, workers=workers, **dict(zip(_AIMING, aiming, strict=True))
@@ -226,8 +226,10 @@ def _check(scene: Scene, masts: Sequence[Mast]) -> None:
         budgeted = site.cable_loss_db or site.gain_dbi or not _site.is_isotropic(site)
         if site.power_dbm is None and (powered or budgeted):
             raise InputError(f"{name} needs power_dbm for the budget")
-        if scene.inside(position_m):
-            warnings.warn(f"{name} is inside a building, or on its surface", stacklevel=4)
+        if scene.clearance_m(position_m, 1.0) < 1e-6:
+            warnings.warn(f"{name} lies on a face, and so sends to both sides of it", stacklevel=4)
+        elif scene.inside(position_m):
+            warnings.warn(f"{name} is inside a building", stacklevel=4)
 
 
 def link_of(model: Model, scene: Scene, mast: Mast, rx_m: Floats) -> SceneLink:
@@ -236,7 +238,7 @@ def link_of(model: Model, scene: Scene, mast: Mast, rx_m: Floats) -> SceneLink:
     tx_m, site = mast
     if site.azimuth_deg is None:
         azimuth_deg = math.degrees(math.atan2(*(rx_m - tx_m)[:2]))
-        mast = Mast(tx_m, Site(**vars(site) | {"azimuth_deg": azimuth_deg}))
+        mast = Mast(tx_m, replace(site, azimuth_deg=azimuth_deg))
     loss_db, gain_dbi = map(float, _loss_and_gain(model, scene, mast, rx_m, 1))
     links, paths = _geometry(model, scene, tx_m, rx_m), None
     for definition, values in model._parts:

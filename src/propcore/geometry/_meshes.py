@@ -13,7 +13,7 @@ from propcore.files import read_text
 from propcore.files._text import _read_bytes
 from propcore.geometry._frame import Floats
 from propcore.geometry._objects import Mesh
-from propcore.geometry._scene_file import Contents, Palette, as_material, some, unit_m
+from propcore.geometry._scene_file import Contents, Palette, as_material, some, tidy, unit_m
 
 SUFFIXES = (".obj", ".stl", ".ply", ".gltf", ".glb")
 MOST_BYTES = 500_000_000
@@ -95,8 +95,7 @@ def _triangles(corners: list[int], vertices: list[list[float]]) -> list[list[int
 
 def _parts(path: Path) -> Iterator[Part]:
     trimesh = import_extra("trimesh", "geo", "Reading a mesh")
-    data, kind = _read_bytes(path, MOST_BYTES), path.suffix.lower()[1:]
-    data = data.removeprefix(b"\xef\xbb\xbf")
+    data, kind = tidy(_read_bytes(path, MOST_BYTES)), path.suffix.lower()[1:]
     try:
         beside = trimesh.resolvers.FilePathResolver(str(path))
         scene = trimesh.load_scene(io.BytesIO(data), kind, resolver=beside, process=False)

@@ -16,7 +16,7 @@ from propcore.geometry._faces import SceneObject
 from propcore.geometry._frame import LocalFrame
 from propcore.geometry._objects import Building, Floor, Wall
 from propcore.geometry._scene import Scene
-from propcore.geometry._scene_file import Contents, Palette, as_material, slab, some, unit_m
+from propcore.geometry._scene_file import Contents, Palette, as_material, slab, some, tidy, unit_m
 from propcore.radio import P2040_MATERIALS
 
 VERSION = 1
@@ -119,7 +119,8 @@ def from_plan(document: Any, *, materials: Any = None) -> Contents:
             raise InputError(f"its stories hold more than {Scene.MOST_FACES:,} faces")
         lifts_m = [story * stories.height_m for story in range(stories.count)]
         objects = list(dict.fromkeys(_lifted(item, m) for m in lifts_m for item in objects))
-    return Contents(objects, plan.origin and LocalFrame(*msgspec.structs.astuple(plan.origin)))
+    frame = LocalFrame(*msgspec.structs.astuple(plan.origin)) if plan.origin else None
+    return Contents(objects, frame)
 
 
 def _pieces(wall: _Wall, find: Any) -> list[Wall]:
@@ -170,7 +171,7 @@ def from_dxf(
     ground: Any = "concrete",
 ) -> Contents:
     """Return a wall on each line of the layers that have a material, a floor and a ceiling."""
-    drawing, found = _open_dxf(data), Contents()
+    drawing, found = _open_dxf(tidy(data)), Contents()
     units = import_extra("ezdxf.units", "geo", "Reading DXF")
     paths = import_extra("ezdxf.path", "geo", "Reading DXF")
     if unit is None and not 0 < drawing.units <= 7:
@@ -225,7 +226,7 @@ def _open_dxf(data: bytes) -> Any:
         recover = import_extra("ezdxf.recover", "geo", "Reading DXF")
         if not data.rstrip(b"\x1a \t\r\n").endswith(b"EOF"):
             raise ValueError("it does not end with EOF, so it may be cut short")
-        return recover.read(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")))[0]
+        return recover.read(io.BytesIO(data))[0]
     except (ezdxf.DXFError, ValueError, IndexError) as error:
         raise InputError(f"it cannot be read as DXF: {' '.join(str(error).split())}") from None
 

@@ -1,5 +1,6 @@
 """What the readers of scenes share: their options, their result, and materials by name."""
 
+import codecs
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -77,6 +78,17 @@ class Palette:
         for name in sorted(self._given.keys() - self._asked):
             hint = suggestion(name, sorted(self._asked)) if self._asked else ""
             raise InputError(f"materials names {name!r}, and the file has no such name. {hint}")
+
+
+def tidy(data: bytes) -> bytes:
+    """Give a file that is text plain line ends and no byte-order mark, as parsers expect."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()
+    if b"\0" in data:
+        return data
+    return b"".join(
+        line.rstrip() + b"\n" for line in data.removeprefix(codecs.BOM_UTF8).splitlines()
+    )
 
 
 def unit_m(unit: Any) -> float:

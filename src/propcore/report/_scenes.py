@@ -117,7 +117,8 @@ def rays_figure(link: SceneLink) -> "Figure":
     scene, tx_m, rx_m, paths = link.scene, link.tx_position_m, link.rx_position_m, link.paths
     rays, losses_db = [np.array([tx_m, rx_m])], None
     if paths is not None and paths.count:
-        power = np.maximum((np.abs(paths.gain[:, :, 0]) ** 2).sum(axis=1), 1e-300)
+        sent = int(link.model.parameters.get("polarization") == "horizontal")
+        power = np.maximum((np.abs(paths.gain[:, :, sent]) ** 2).sum(axis=1), 1e-300)
         strongest = np.argsort(power)[-_MOST_RAYS:]
         rays, losses_db = [paths.vertices_m(k) for k in strongest], -10 * np.log10(power[strongest])
     points_m, corners_m = np.concatenate(rays), built_bounds_m(scene)

@@ -109,7 +109,7 @@ def survey_scene(
     cells = np.zeros((len(sites), count, 3), np.float32)
     # Only a sliver between buildings has users in a cell that is left out.
     cells[..., 0] = NO_PATH_DB
-    radio = {"scene": scene, "frequency_hz": network.scenario.radio.frequency_hz}
+    radio: dict[str, Any] = {"scene": scene, "frequency_hz": network.scenario.radio.frequency_hz}
     for own, (site, found) in zip(cells, sites, strict=True):
         if not (parts := [part for part in found._parts if part.definition.kind == "scene"]):
             continue
