@@ -126,6 +126,8 @@ def rays_figure(link: SceneLink) -> "Figure":
     near_m = points_m[:, :2].min(axis=0) - span_m / 3, points_m[:, :2].max(axis=0) + span_m / 3
     shown_m = np.vstack([np.clip(corners_m, *near_m), points_m[:, :2]])
     corners_m = np.array([shown_m.min(axis=0), shown_m.max(axis=0)])
+    width_m, depth_m = np.ptp(corners_m, axis=0)
+    corners_m[:, 0] += max(depth_m / 0.8 - width_m, 0) * np.array([-0.5, 0.5])
 
     tall = min(_tall(corners_m), 0.8)
     figure = new_figure(8.6, 4.4 + 7.0 * tall)
