@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
-from propcore.geometry import PlanGrid
+from propcore.scene_kit import PlanGrid
 from propcore_rays._survey import Floats
 
 def gains(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import propcore as pc
 from propcore import kit
-from propcore.geometry import PlanGrid
+from propcore.scene_kit import PlanGrid
 from propcore_rays import _field_kernel
 from propcore_rays import _ray_inputs as inputs
 from propcore_rays import _ray_launching_reference as reference

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
-from propcore.geometry import BoxTree
+from propcore.scene_kit import BoxTree
 from propcore_rays import _trace_kernel as kernel
 
 Floats = NDArray[np.float64]

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
-from propcore.geometry import BoxTree
+from propcore.scene_kit import BoxTree
 from propcore_rays._survey import Floats, LitEdges, Survey
 
 PATH_BYTES: int

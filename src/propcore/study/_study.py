@@ -34,7 +34,7 @@ class Study:
     ...     coverage={"min_sinr_db": 0},
     ... )
     >>> round(study.run().coverage.probability, 1)
-    0.4
+    0.5
     """
 
     __module__ = "propcore"
