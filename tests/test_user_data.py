@@ -159,8 +159,8 @@ def test_heights_that_differ_only_in_their_point(tmp_path):
 
 
 def test_what_is_no_file(tmp_path):
-    for wrong in (tmp_path / "absent.xls", tmp_path):
-        with pytest.raises(pc.InputError, match=re.escape(str(wrong))):
+    for wrong, words in (tmp_path / "absent.xls", "cannot read {}"), (tmp_path, "{} is a folder"):
+        with pytest.raises(pc.InputError, match=re.escape(words.format(wrong))):
             loss_db("p1546", wrong)
     with pytest.raises(pc.InputError, match="as a file's path"):
         loss_db("p1546", 3)

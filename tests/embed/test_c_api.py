@@ -65,7 +65,8 @@ def _plain(resource):
     return resource.tolist() if isinstance(resource, np.ndarray) else str(resource)
 
 
-@pytest.mark.parametrize("name", pc.models())
+# The library refuses scene models, which has a test of its own.
+@pytest.mark.parametrize("name", [n for n, info in pc.models().items() if info.kind != "scene"])
 def test_every_model_agrees_with_python(library, name):
     variants = _cases.variants(pc.model(name))
     for model in variants[:: max(len(variants) // 3, 1)]:

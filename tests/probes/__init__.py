@@ -1,1 +1,1 @@
-"""Kernels that expose the functions of the ``.pxd`` files. They are built as a plugin's would be."""
+"""Kernels that expose the functions of the ``.pxd`` files. They are built as a plugin's are."""
