@@ -22,16 +22,23 @@ LINKS = {
 DISTANCE_M = LINKS["distance_m"]
 FIXED = {"frequency_hz": 900e6, "tx_height_m": 50.0, "rx_height_m": 1.5}
 HATA = pc.model("okumura_hata", **FIXED)
+UMA = pc.model("tr38901", environment="uma", frequency_hz=3.5e9)
+UMA_RESULTS = np.empty((3, COUNT))
 UMA_DISTANCE_M = RNG.uniform(10, 5000, COUNT)
 
 
-def hata_numpy(distance_m, frequency_hz, tx_height_m, rx_height_m):
+def hata_numpy(distance_m, frequency_hz, tx_height_m, rx_height_m, log10=np.log10):
     """Each logarithm once, and the scalar terms gathered so that they cost no pass."""
-    log_f, log_h = np.log10(frequency_hz) - 6, np.log10(tx_height_m)
+    log_f, log_h = log10(frequency_hz) - 6, log10(tx_height_m)
     slope = 44.9 - 6.55 * log_h
     correction = (1.1 * log_f - 0.7) * rx_height_m - (1.56 * log_f - 0.8)
     intercept = 69.55 + 26.16 * log_f - 13.82 * log_h - correction - 3 * slope
-    return np.log10(distance_m) * slope + intercept
+    return log10(distance_m) * slope + intercept
+
+
+def by_natural_log(x):
+    """Where NumPy has no vector log10, its natural logarithm is much the quicker."""
+    return np.log(x) * 0.4342944819032518
 
 
 def hata_math(distance_m, frequency_hz=900e6, tx_height_m=50.0, rx_height_m=1.5):
@@ -52,6 +59,11 @@ def test_hata_numpy(measure):
     measure(lambda: hata_numpy(DISTANCE_M, **FIXED), units=COUNT)
 
 
+@pytest.mark.peer("okumura_hata by distance", "NumPy through np.log", bar=2)
+def test_hata_numpy_log(measure):
+    measure(lambda: hata_numpy(DISTANCE_M, **FIXED, log10=by_natural_log), units=COUNT)
+
+
 @pytest.mark.peer("okumura_hata by distance", "copying the array")
 def test_copy(measure):
     measure(DISTANCE_M.copy, units=COUNT)
@@ -68,11 +80,21 @@ def test_hata_arrays_numpy(measure):
     measure(lambda: hata_numpy(**LINKS), units=COUNT)
 
 
+@pytest.mark.peer("okumura_hata, four arrays", "NumPy through np.log", bar=6)
+def test_hata_arrays_numpy_log(measure):
+    measure(lambda: hata_numpy(**LINKS, log10=by_natural_log), units=COUNT)
+
+
 def uma_both_states(distance_m):
     """pycraf gives both losses and the LOS probability in one call, so ours does all three."""
-    uma = pc.model("tr38901", environment="uma", frequency_hz=3.5e9)
-    losses_db = [uma.loss_db(distance_m, los=los) for los in (True, False)]
-    return *losses_db, uma.los_probability(distance_m)
+    clear_db = UMA.loss_db(distance_m, los=True, out=UMA_RESULTS[0])
+    blocked_db = UMA.loss_db(distance_m, los=False, out=UMA_RESULTS[1])
+    return clear_db, blocked_db, UMA.los_probability(distance_m, out=UMA_RESULTS[2])
+
+
+@pytest.mark.ours("tr38901 UMa: one loss")
+def test_uma_loss(measure):
+    measure(lambda: UMA.loss_db(UMA_DISTANCE_M, los=False), units=COUNT)
 
 
 @pytest.mark.ours("tr38901 UMa: two losses and LOS probability")
@@ -81,8 +103,14 @@ def test_uma(measure):
     assert (blocked_db >= clear_db).all()
 
 
-@pytest.mark.peer("tr38901 UMa: two losses and LOS probability", "pycraf", bar=10)
-def test_uma_pycraf(measure):
+@pytest.mark.parametrize(
+    "work",
+    [
+        pytest.param(work, marks=pytest.mark.peer(f"tr38901 UMa: {work}", "pycraf", bar=10))
+        for work in ("one loss", "two losses and LOS probability")
+    ],
+)
+def test_uma_pycraf(measure, work):
     pathprof = pytest.importorskip("pycraf.pathprof")
     units = pytest.importorskip("astropy.units")
     pathprof.set_num_threads(1)

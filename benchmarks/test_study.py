@@ -55,10 +55,11 @@ def test_macro_numba(measure):
     )
 
 
-def sionna_ns_per_link(indoor_share):
+def sionna_ns_per_link(indoor_share, *, random_terms=False):
     """Sionna's scenario object at its best size: geometry, LOS states and path loss.
 
-    It is spared the placement, antennas, entry losses, shadowing and SINR, which we pay for.
+    With `random_terms` it also draws entry losses and shadowing. It is always spared the
+    placement, the antennas and the SINR, which we pay for.
     """
     torch = pytest.importorskip("torch")
     tr38901 = pytest.importorskip("sionna.phy.channel.tr38901")
@@ -69,6 +70,7 @@ def sionna_ns_per_link(indoor_share):
     costs_ns = []
     for batch, per_sector in (1, 2), (1, 5), (1, 10), (1, 20), (8, 1), (8, 2), (32, 1), (8, 5):
         scenario = tr38901.UMaScenario(6e9, "low", array, array, "downlink")
+        sampler = tr38901.LSPGenerator(scenario)
         topology = gen_hexgrid_topology(
             batch, 2, per_sector, "uma", indoor_probability=indoor_share
         )
@@ -77,6 +79,9 @@ def sionna_ns_per_link(indoor_share):
             with torch.inference_mode():
                 scenario.set_topology(*topology)
                 loss_db = scenario.basic_pathloss
+                if random_terms:
+                    sampler.topology_updated_callback()
+                    loss_db = sampler.sample_pathloss() - 10 * torch.log10(sampler().sf)
             costs_ns.append((time.perf_counter() - started_s) * 1e9 / loss_db.numel())
     return min(costs_ns)
 
@@ -101,7 +106,12 @@ def test_calibration(measure):
     per_link(measure, CALIBRATION, 1_000_000)
 
 
-@pytest.mark.peer("UMa calibration", "Sionna", bar=30)
+@pytest.mark.peer("UMa calibration", "Sionna, with entry loss and shadowing", bar=30)
+def test_calibration_sionna_whole(measure):
+    measure.record(sionna_ns_per_link(0.8, random_terms=True), "ns")
+
+
+@pytest.mark.peer("UMa calibration", "Sionna, median loss alone", bar=30)
 def test_calibration_sionna(measure):
     measure.record(sionna_ns_per_link(0.8), "ns")
 
