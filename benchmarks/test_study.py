@@ -68,7 +68,9 @@ def sionna_ns_per_link(indoor_share, *, random_terms=False):
     torch.set_num_threads(1)
     array = tr38901.PanelArray(1, 1, "single", "V", "38.901", 6e9)
     costs_ns = []
-    for batch, per_sector in (1, 2), (1, 5), (1, 10), (1, 20), (8, 1), (8, 2), (32, 1), (8, 5):
+    sizes = [(1, 2), (1, 5), (1, 10), (1, 20), (8, 1), (8, 2), (32, 1), (8, 5)]
+    # Its shadowing factorizes a matrix over all users, so there only small drops are quick.
+    for batch, per_sector in [(1, 1), (4, 1), (1, 2)] if random_terms else sizes:
         scenario = tr38901.UMaScenario(6e9, "low", array, array, "downlink")
         sampler = tr38901.LSPGenerator(scenario)
         topology = gen_hexgrid_topology(
