@@ -127,9 +127,12 @@ def test_sweep(tmp_path, capsys):
 
 # The command, but saving after every task, so that a kill is likely to land inside a save.
 EAGER = """
-import sys
+import signal, sys, time
 from propcore.cli import main
-from propcore.study import _checkpoint, _schedule
+from propcore.study import _checkpoint, _schedule, _tally
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits it as ignored.
+add = _tally.Tally.add
+_tally.Tally.add = lambda *arguments: (add(*arguments), time.sleep(0.02))  # To outlast the stops.
 _checkpoint._SAVE_EVERY_S, _schedule._LINKS_PER_TASK = 0, 3e5
 sys.exit(main())
 """
