@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import propcore as pc
-from ray_support import BOARD, room
+from ray_support import BOARD, STONE, ground, room
 
 SCENE = pc.Scene([*room(12, 5), pc.Wall((6, 0), (6, 5), 0, 3, BOARD)])
 RX_M = np.random.default_rng(0).uniform([0.5, 0.5, 0.5], [11.5, 4.5, 2.5], (60, 3))
@@ -47,3 +47,30 @@ def test_antennas_on_faces_and_an_empty_scene():
     assert np.isfinite(model.loss_db(**on_faces)).all()
     alone = model.loss_db(scene=pc.Scene([]), rx_position_m=[2.2, 1.9, 12.3])
     assert alone == pytest.approx(pc.model("free_space", frequency_hz=3.5e9).loss_db(10))
+
+
+def test_level_rays_reach_a_far_receiver_of_a_flat_scene():
+    """Uniform directions would send one ray into each sphere, and err by decibels."""
+    wall = pc.Wall((-300, 20), (300, 20), 0, 20, STONE)
+    rx_m = [[x_m, 0, 2] for x_m in range(200, 300, 10)]
+    link = {"scene": pc.Scene([wall]), "tx_position_m": [0, 0, 6], "frequency_hz": 3.5e9}
+    exact_db = pc.model("ray_tracing", **link).loss_db(rx_position_m=rx_m)
+    found_db = pc.model("ray_launching", **link, rays=200_000).loss_db(rx_position_m=rx_m)
+    assert np.sqrt(np.mean((found_db - exact_db) ** 2)) < 0.3
+
+
+@pytest.mark.parametrize(
+    ("bottom_m", "tx_m", "transmission"),
+    [(0, [-9, 1, 3], False), (0, [-9, 1, 3], True), (0, [2, 1, 3], False), (4, [-3, 1, 3], False)],
+)
+def test_only_rays_that_cannot_come_down_are_dropped(bottom_m, tx_m, transmission):
+    """The roof is seen from below through a wall, from inside, or through an open bottom."""
+    house = pc.Building([(0, -9), (20, -9), (20, 9), (0, 9)], bottom_m, 5, STONE)
+    model = pc.model(
+        "ray_launching",
+        **LINK | {"scene": pc.Scene([house, ground()]), "tx_position_m": tx_m},
+        rx_position_m=[[12, 0, 1.4], [-5, 0, 1.4]],
+        transmission=transmission,
+        rays=800,
+    )
+    np.testing.assert_allclose(model.loss_db(), model.reference_loss_db(), rtol=0, atol=1e-9)

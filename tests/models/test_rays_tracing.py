@@ -50,7 +50,7 @@ def test_culling_loses_no_path(extra, max_depth, transmission, diffraction):
     )
     loss_db = model.loss_db()
     assert np.isfinite(loss_db).any()
-    np.testing.assert_allclose(loss_db, model.reference_loss_db(), rtol=0, atol=1e-8)
+    np.testing.assert_allclose(loss_db, model.reference_loss_db(), rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize("transmission", [False, True])
@@ -310,3 +310,13 @@ def test_munich_is_reciprocal(shared):
     assert down["path_count"].sum() > 50
     np.testing.assert_array_equal(down["path_count"], up["path_count"])
     np.testing.assert_allclose(down["loss_db"], up["loss_db"], atol=1e-8)
+
+
+@pytest.mark.parametrize(("tx_gap_m", "rx_gap_m"), [(1e-3, 20), (20, 1e-3), (1e-3, 1e-3)])
+def test_the_string_over_the_roofs_reaches_an_antenna_on_a_facade(tx_gap_m, rx_gap_m):
+    house = pc.Building(rectangle(0, -500, 30, 500), 0, 25, STONE)
+    model = tracer([house], transmission=False, diffraction=True)
+    link = {"tx_position_m": [-tx_gap_m, 0, 3], "rx_position_m": [30 + rx_gap_m, 0, 1.5]}
+    assert model.paths(**link).interactions.tolist() == ["DD"]
+    assert model.loss_db(**link) == pytest.approx(model.reference_loss_db(**link), abs=1e-9)
+    assert model.loss_db(**link | {"rx_position_m": [30 - 1e-3, 0, 1.5]}) == np.inf

@@ -138,7 +138,7 @@ def test_the_search_finds_what_trying_every_way_finds(town):
         (streets, [0, -40, 10], [[130, 70, 1.5], [-126, 100, 1.5], [0, 110, 1.5]]),
     ]:
         found = model.loss_db(**ends(tx_m, rx_m))
-        assert found == pytest.approx(model.reference_loss_db(**ends(tx_m, rx_m)), abs=1e-8)
+        assert found == pytest.approx(model.reference_loss_db(**ends(tx_m, rx_m)), abs=1e-9)
 
 
 def test_legs_to_nearby_corners_alone_lose_little(town, monkeypatch):
@@ -189,3 +189,11 @@ def test_street_parameters_of_even_rows():
     assert math.isnan(model.loss_db(**scene.street_parameters([0, 0, 30], [160, 0, 1.5])))
     link = pc.scene_link(model, [0, 0, 30], [190, 0, 1.5], scene=scene)
     assert link.loss_db == pytest.approx(model.loss_db(**found)[0])
+
+
+@pytest.mark.parametrize("name", ["multi_wall", "dominant_path", "ray_tracing", "ray_launching"])
+def test_a_link_so_short_that_it_would_gain_is_out_of_range(name):
+    model = bound(name, [], **ends([0, 0, 1], [[0.013, 0, 1], [0.014, 0, 1]]))
+    assert model.in_range().tolist() == [False, True]
+    with pytest.warns(pc.ValidityWarning, match="below λ/4π.* 1 of 2"):
+        model.loss_db(**{"rays": 16} if name == "ray_launching" else {})

@@ -1,23 +1,21 @@
 """What the models that count walls share: the loss of one crossing, and threads."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
+from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, in_threads
 
-Floats: TypeAlias = NDArray[np.float64]
-_LIGHT_M_PER_S = 299_792_458.0
 _VACUUM_F_PER_M = 8.8541878188e-12
 _BLOCK = 2048
 
 
 def at_one_meter_db(frequency_hz: Floats) -> Floats:
     """Return the loss of free space at 1 m."""
-    return 20 * np.log10(frequency_hz * (4 * np.pi / _LIGHT_M_PER_S))
+    return 20 * np.log10(frequency_hz * (4 * np.pi / SPEED_OF_LIGHT_M_PER_S))
 
 
 def crossing_db(material: pc.Material, frequency_hz: Any) -> Any:
@@ -30,7 +28,7 @@ def crossing_db(material: pc.Material, frequency_hz: Any) -> Any:
         material.relative_permittivity * ghz**material.permittivity_exponent
         - 1j * conduction / (omega * _VACUUM_F_PER_M)
     )
-    phase = omega / _LIGHT_M_PER_S * material.thickness_m * index
+    phase = omega / SPEED_OF_LIGHT_M_PER_S * material.thickness_m * index
     echo = ((1 - index) / (1 + index)) ** 2 * np.exp(-2j * phase)
     # The decay stays in decibels, since that of a metal sheet would underflow.
     faces_db = 20 * np.log10(np.abs((1 - echo) * (1 + index) ** 2 / (4 * index)))
@@ -49,19 +47,8 @@ def is_floor(faces: NDArray[Any]) -> NDArray[np.bool_]:
     return np.asarray(np.abs(faces["normal"][:, 2]) > 0.5**0.5)
 
 
-def outside_bands(materials: Iterable[pc.Material], frequency_hz: Any) -> Iterator[tuple[Any, str]]:
-    """Yield where the slabs' constants do not hold."""
-    bands = {(m.name, m.valid_hz) for m in materials if m.loss_db is None and m.valid_hz}
-    for name, (low, high) in sorted(bands):
-        words = f"{low / 1e9:g} to {high / 1e9:g} GHz, the band of the material {name!r},"
-        yield (frequency_hz < low) | (frequency_hz > high), f"frequency_hz is outside {words}"
-
-
 def by_blocks(function: Callable[[Floats], Floats], rx_m: Floats, workers: int) -> Floats:
     """Apply a function that releases the GIL to the receivers, on threads."""
-    rx_m = np.ascontiguousarray(rx_m)
-    if workers == 1 or len(rx_m) <= _BLOCK:
-        return function(rx_m)
-    with ThreadPoolExecutor(workers) as pool:
-        blocks = np.array_split(rx_m, len(rx_m) // _BLOCK + 1)
-        return np.concatenate(list(pool.map(function, blocks)))
+    count = 1 if workers == 1 else len(rx_m) // _BLOCK + 1
+    blocks = np.array_split(np.ascontiguousarray(rx_m), count)
+    return np.concatenate(in_threads(function, blocks, min(workers, count)))

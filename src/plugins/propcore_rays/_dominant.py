@@ -11,7 +11,7 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _crossing, _waypoints
 from propcore_rays import _plan_reference as reference
-from propcore_rays._crossing import Floats
+from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, Rules, outside_ranges
 from propcore_rays._plan_kernel import Search
 
 
@@ -103,15 +103,22 @@ def _paths(
                 rx_m,
                 np.array(["D" * len(bends_m)])[:count],
                 bends_m[None][:count],
-                np.full(count, length_m / 299_792_458.0),
+                np.full(count, length_m / SPEED_OF_LIGHT_M_PER_S),
                 np.diag([size + 0j, -size])[None][:count],
             )
     return {"paths": found}
 
 
-def _outside(scene: pc.Scene, frequency_hz: Any, environment: str) -> Iterator[tuple[Any, str]]:
-    if _is_indoor(scene, environment):
-        yield from _crossing.outside_bands((m for m, _ in _crossing.crossable(scene)), frequency_hz)
+def _outside(
+    scene: pc.Scene,
+    tx_position_m: Floats,
+    rx_position_m: Floats,
+    frequency_hz: Any,
+    environment: str,
+) -> Rules:
+    kinds = _crossing.crossable(scene) if _is_indoor(scene, environment) else ()
+    slabs = [material for material, _ in kinds if material.loss_db is None]
+    return outside_ranges(slabs, tx_position_m, rx_position_m, frequency_hz)
 
 
 @kit.declare(

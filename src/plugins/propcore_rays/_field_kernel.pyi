@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 import propcore as pc
 from propcore.scene_kit import PlanGrid
-from propcore_rays._survey import Floats
+from propcore_rays._common import Floats
 
 def gains(
     scene: pc.Scene,
@@ -19,6 +19,7 @@ def gains(
 def launch_rays(
     scene: pc.Scene,
     box_m: Floats,
+    ceiling_m: float,
     materials: Floats,
     grid: PlanGrid,
     tx: Floats,

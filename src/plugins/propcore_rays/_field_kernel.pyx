@@ -177,6 +177,7 @@ ctypedef struct Launch:
     bint transmission, horizontal
     Vector low, high, first_way
     double weight
+    double sky  # A ray that rises from here never comes back to a receiver.
     int faces[MOST_DEPTH]
     bint through[MOST_DEPTH]
 
@@ -236,6 +237,8 @@ cdef void _collect(
 
 
 cdef void _fly(Launch *launch, Vector start, Vector way, int depth, bint turned) noexcept nogil:
+    if way.z >= 0 and start.z > launch.sky:
+        return
     cdef double first = 0, length = 1e9, to_faces = 1e9
     cdef Vector inverse = inverse_of(way)
     cdef Crossing hit
@@ -261,7 +264,7 @@ cdef void _fly(Launch *launch, Vector start, Vector way, int depth, bint turned)
 
 
 def launch_rays(
-    scene, const double[:, ::1] box_m, materials, grid, const double[::1] tx,
+    scene, const double[:, ::1] box_m, double ceiling_m, materials, grid, const double[::1] tx,
     const double[:, ::1] ways, const double[::1] weights, const double[:, ::1] rx,
     const double[::1] radii, const double[:, ::1] frequency_hz, int max_depth, bint transmission,
     bint horizontal,
@@ -281,6 +284,7 @@ def launch_rays(
     launch.columns, launch.max_depth = frequency_hz.shape[1], max_depth
     launch.transmission, launch.horizontal = transmission, horizontal
     launch.low, launch.high = row(box_m, 0), row(box_m, 1)
+    launch.sky = max(ceiling_m, launch.grid.high.z)
     with nogil:
         for k in range(ways.shape[0]):
             launch.first_way, launch.weight = row(ways, k), weights[k]

@@ -1,7 +1,6 @@
 """`multi_wall`: the walls and floors on the straight line."""
 
 import functools
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _crossing
 from propcore_rays import _plan_reference as reference
-from propcore_rays._crossing import Floats
+from propcore_rays._common import Floats, Rules, outside_ranges
 from propcore_rays._plan_kernel import sum_crossed
 
 _BANDS_HZ = {
@@ -95,12 +94,18 @@ def _solve(
 
 
 def _outside(
-    scene: pc.Scene, frequency_hz: Any, law: str, losses: str
-) -> Iterator[tuple[Any, str]]:
+    scene: pc.Scene,
+    tx_position_m: Floats,
+    rx_position_m: Floats,
+    frequency_hz: Any,
+    law: str,
+    losses: str,
+) -> Rules:
     kinds = _crossing.crossable(scene)
-    slabs = [kind[0] for kind in kinds if _published_db(*kind, law, losses) is None]
-    yield from _crossing.outside_bands(slabs, frequency_hz)
-    if len(slabs) < len(kinds):
+    unpublished = [kind[0] for kind in kinds if _published_db(*kind, law, losses) is None]
+    slabs = [material for material in unpublished if material.loss_db is None]
+    yield from outside_ranges(slabs, tx_position_m, rx_position_m, frequency_hz)
+    if len(unpublished) < len(kinds):
         low, high = _BANDS_HZ[law]
         yield (
             (frequency_hz < low) | (frequency_hz > high),

@@ -16,6 +16,7 @@ from propcore.native.scene cimport (
     Crossing, Face, SceneIndex, Vector, Walk, cross, crossings, dot, height_over, is_clear, minus,
     next_cell, scene_at, start_walk, vector,
 )
+from propcore_rays._path cimport row as row_of
 
 cdef enum:
     MOST_CROSSINGS = 256  # A leg through more faces is no path.
@@ -47,10 +48,6 @@ cdef enum:
     OVER = -2
 
 
-cdef inline Vector _row(const double[:, ::1] points, Py_ssize_t k) noexcept nogil:
-    return vector(points[k, 0], points[k, 1], points[k, 2])
-
-
 cdef inline double _angle(Vector a, Vector b) noexcept nogil:
     cdef Vector normal = cross(a, b)
     return atan2(sqrt(dot(normal, normal)), dot(a, b))
@@ -69,7 +66,7 @@ def sum_crossed(
         raise MemoryError
     with nogil:
         for i in range(rx.shape[0]):
-            for k in range(crossings(scene, start, _row(rx, i), found, scene.face_count)):
+            for k in range(crossings(scene, start, row_of(rx, i), found, scene.face_count)):
                 for column in range(weights.shape[1]):
                     sums[i, column] += weights[found[k].face, column]
     free(found)
@@ -174,7 +171,7 @@ cdef class Search:
 
     cdef int _find_legs(self, int start) except -1 nogil:
         cdef int box[4]
-        cdef Vector here = _row(self.points, start)
+        cdef Vector here = row_of(self.points, start)
         cdef int count = self._window(here, box), row, end
         cdef double cost_db
         if self.leg_total + count > self.leg_room:
@@ -185,7 +182,7 @@ cdef class Search:
             if not box[0] <= row % self.side <= box[1]:
                 continue
             for end in range(self.starts[row], self.starts[row + 1]):
-                cost_db = self._leg_db(here, _row(self.points, end))
+                cost_db = self._leg_db(here, row_of(self.points, end))
                 if cost_db < INFINITY and end != start:
                     self.legs[self.leg_total].cost_db, self.legs[self.leg_total].end = cost_db, end
                     self.leg_total += 1
@@ -213,10 +210,10 @@ cdef class Search:
         cdef int k, up
         new.length_m, new.cost_db, new.waypoint, new.parent = 0, cost_db, end, parent
         if parent >= 0:
-            start = _row(self.points, self.arrivals[parent].waypoint)
+            start = row_of(self.points, self.arrivals[parent].waypoint)
             new.length_m = self.arrivals[parent].length_m
             new.cost_db += self.arrivals[parent].cost_db
-        new.direction = minus(_row(self.points, end), start)
+        new.direction = minus(row_of(self.points, end), start)
         cdef double leg_m = sqrt(dot(new.direction, new.direction))
         if leg_m < LEAST_LEG_M or cost_db == INFINITY:
             return 0
@@ -262,7 +259,7 @@ cdef class Search:
         cdef int k, best, here
         cdef int *link
         for k in range(self.points.shape[0]):
-            self._offer(-1, k, self._leg_db(self.tx, _row(self.points, k)))
+            self._offer(-1, k, self._leg_db(self.tx, row_of(self.points, k)))
         while self.waiting_count:
             best = self._take_best()
             here = self.arrivals[best].waypoint
@@ -297,7 +294,7 @@ cdef class Search:
 
     cdef void _try_from(self, int waypoint, Vector rx, double floor_db, Way *best) noexcept nogil:
         cdef int k = self.first_arrival[waypoint]
-        cdef Vector leg = minus(rx, _row(self.points, waypoint))
+        cdef Vector leg = minus(rx, row_of(self.points, waypoint))
         cdef double leg_m, leg_db = -1, spread_db, cost_db
         cdef const Arrival *arrival
         if self.least_db[waypoint] + floor_db >= best.loss_db:
@@ -309,7 +306,7 @@ cdef class Search:
                 cost_db = arrival.cost_db + self.bend_db_per_rad * _angle(arrival.direction, leg)
                 spread_db = self.slope_db * log10(arrival.length_m + leg_m)
                 if leg_db < 0 and spread_db + cost_db < best.loss_db:
-                    leg_db = self._leg_db(rx, _row(self.points, waypoint))
+                    leg_db = self._leg_db(rx, row_of(self.points, waypoint))
                     if leg_db == INFINITY:
                         return
                 if leg_db >= 0 and spread_db + cost_db + leg_db < best.loss_db:
@@ -348,7 +345,7 @@ cdef class Search:
         cdef Way way
         with nogil:
             for k in range(rx.shape[0]):
-                way = self._best(_row(rx, k))
+                way = self._best(row_of(rx, k))
                 rows[k, 0] = way.loss_db
                 if way.loss_db < INFINITY:
                     rows[k, 1], rows[k, 2] = way.length_m, way.cost_db
@@ -366,7 +363,7 @@ cdef class Search:
             if share < 1:
                 points.append((here.x, here.y, here.z))
         while k >= 0:
-            here, k = _row(self.points, self.arrivals[k].waypoint), self.arrivals[k].parent
+            here, k = row_of(self.points, self.arrivals[k].waypoint), self.arrivals[k].parent
             points.insert(0, (here.x, here.y, here.z))
         return np.reshape(points, (-1, 3))
 

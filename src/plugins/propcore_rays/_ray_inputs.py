@@ -1,19 +1,16 @@
 """The parameters that tracing and launching share, and how they reach the kernels."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
 from propcore import kit
-from propcore_rays._survey import MOST_DEPTH, Floats
+from propcore_rays._common import Floats, Rules, outside_ranges
+from propcore_rays._survey import MOST_DEPTH
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 MAX_DEPTH = kit.Number(
     "max_depth",
     "The most reflections, transmissions and diffractions on a path",
@@ -72,17 +69,11 @@ def material_table(scene: pc.Scene) -> Floats:
     )
 
 
-def outside_bands(scene: pc.Scene, frequency_hz: Any) -> Iterator[tuple[Any, str]]:
-    """Yield the links whose frequency lies where some material's constants are not published."""
-    outside, names = np.False_, dict[str, None]()
-    for material in scene.materials:
-        low_hz, high_hz = material.valid_hz or (0, np.inf)
-        if np.any(beyond := (frequency_hz < low_hz) | (frequency_hz > high_hz)):
-            outside = outside | beyond
-            band = kit.Interval(low_hz, high_hz).describe("Hz")
-            names[f"{material.name or 'a material'} ({band})"] = None
-    if names:
-        yield outside, f"frequency_hz is outside the valid range of {', '.join(names)}"
+def outside(
+    scene: pc.Scene, tx_position_m: Floats, rx_position_m: Floats, frequency_hz: Any
+) -> Rules:
+    """Yield the links that are out of range. A ray may meet any of the scene's materials."""
+    return outside_ranges(scene.materials, tx_position_m, rx_position_m, frequency_hz)
 
 
 def for_each_setting(
@@ -100,16 +91,6 @@ def for_each_setting(
             result[rows] = np.where(same[rows], values, result[rows])
         left &= ~same
     return results
-
-
-def in_threads(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
-    """Return the results in order. No thread outlives the call, so a later fork is safe."""
-    if workers == 1:
-        return list(map(work, items))
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(work, items))
 
 
 def loss_db(power: Any) -> Floats:

@@ -12,7 +12,7 @@ from propcore.scene_kit import PlanGrid
 from propcore_rays import _field_kernel
 from propcore_rays import _ray_inputs as inputs
 from propcore_rays import _ray_launching_reference as reference
-from propcore_rays._survey import Floats
+from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, in_threads
 
 _BATCHES = 16
 
@@ -35,7 +35,7 @@ _BATCHES = 16
         *inputs.antenna_parameters("tx", "transmitter"),
     ],
     source="Track-length estimate on spherical Fibonacci lattices; ITU-R P.2040 (slabs)",
-    formula="L = −10 log10 (P_straight + (λ/4π)² (4π/N) Σ |E|² chord / volume)",
+    formula="L = −10 log10 (P_straight + (λ/4π)² Σ ΔΩ |E|² chord / volume)",
     checked_against="ray_tracing, on which it converges within its stated error",
 )
 def ray_launching(transmission: bool, polarization: str) -> kit.Form:
@@ -90,7 +90,7 @@ def ray_launching(transmission: bool, polarization: str) -> kit.Form:
             downtilt_deg=tx_downtilt_deg,
         )
 
-    return kit.Form(solve=solve, outside=inputs.outside_bands)
+    return kit.Form(solve=solve, outside=inputs.outside)
 
 
 def _pattern(name: Any, azimuth_deg: float, downtilt_deg: float) -> Callable[[Floats], Floats]:
@@ -100,14 +100,36 @@ def _pattern(name: Any, azimuth_deg: float, downtilt_deg: float) -> Callable[[Fl
     return lambda ways: inputs.antenna_gain(antenna, ways, azimuth_deg, downtilt_deg)
 
 
-def _lattice(count: int, batch: int) -> Floats:
-    """Return a spherical Fibonacci lattice, shifted by two draws of Park and Miller's generator."""
+def _flatness(scene: pc.Scene, tx_m: Floats) -> float:
+    """Return the slope of the rays that go furthest: half the scene's height over its diagonal."""
+    east_m, north_m, up_m = np.ptp([*scene.bounds_m, tx_m], axis=0)
+    return float(np.clip(up_m / 2 / max(np.hypot(east_m, north_m), 1e-3), 0.01, 1))
+
+
+def _lattice(count: int, batch: int, flatness: float) -> tuple[Floats, Floats]:
+    """Return the directions of a Fibonacci lattice, and their solid angles in units of 4π / count.
+
+    Two draws of Park and Miller's generator shift it. It is crowded towards the horizon, since
+    only level rays reach the far receivers, and those catch the fewest.
+    """
     up, around = (pow(48271, 1000 + 2 * batch + k, 2**31 - 1) / (2**31 - 1) for k in range(2))
-    index = np.arange(count)
-    z = 1 - 2 * (index + up) / count
+    index, stretch = np.arange(count), np.arcsinh(1 / flatness)
+    z = flatness * np.sinh(stretch * (1 - 2 * (index + up) / count))
     turns = index * ((5**0.5 - 1) / 2) + around
     angle, level = 2 * np.pi * (turns - np.floor(turns)), np.sqrt(1 - z * z)
-    return np.stack([level * np.cos(angle), level * np.sin(angle), z], axis=1)
+    ways = np.stack([level * np.cos(angle), level * np.sin(angle), z], axis=1)
+    return ways, stretch * np.sqrt(z * z + flatness**2)
+
+
+def _ceiling_m(scene: pc.Scene, tx_m: Floats, *, transmission: bool) -> float:
+    """Return the height above which no face can turn a rising ray down."""
+    turning = np.isin(scene.faces["kind"], (scene.LEVEL, scene.SLOPED))
+    if not transmission and not scene.inside(tx_m):
+        # A ray gets under a roof only through the open bottom of a building that stands high.
+        lowest_m = scene.faces["bottom_m"][turning].min(initial=tx_m[2] - 1e-3)
+        closed = [isinstance(o, pc.Building) and o.bottom_m <= lowest_m for o in scene.objects]
+        turning &= ~np.array(closed, bool)[scene.owners]
+    return float(scene.faces["top_m"][turning].max(initial=-np.inf))
 
 
 def _straight_power(
@@ -143,23 +165,25 @@ def _reflected_power(
     grid = PlanGrid(rx_m, rx_m, radii_m.max(), np.arange(len(rx_m)))
     box_m = scene.bounds_m + np.array([[-1e-3], [1e-3]])
     materials, count = inputs.material_table(scene), -(-rays // _BATCHES)
-    wavelength_m = inputs.SPEED_OF_LIGHT_M_PER_S / frequency_hz
+    flatness, ceiling_m = _flatness(scene, tx_m), _ceiling_m(scene, tx_m, transmission=rules[1])
+    wavelength_m = SPEED_OF_LIGHT_M_PER_S / frequency_hz
     scale: Floats = (wavelength_m / (4 * np.pi)) ** 2 * 3 / (count * radii_m[:, None] ** 3)
 
     def estimate(batch: int) -> Floats:
-        ways = _lattice(count, batch)
+        ways, weights = _lattice(count, batch, flatness)
         return scale * _field_kernel.launch_rays(
             scene,
             box_m,
+            ceiling_m,
             materials,
             grid,
             tx_m,
             ways,
-            gain(ways),
+            weights * gain(ways),
             rx_m,
             radii_m,
             frequency_hz,
             *rules,
         )
 
-    return inputs.in_threads(estimate, range(_BATCHES), workers), radii_m
+    return in_threads(estimate, range(_BATCHES), workers), radii_m

@@ -21,17 +21,24 @@ from propcore_rays._optics_reference import (
 )
 
 
-def _directions(rays: float) -> Iterator[Vector]:
-    """Sixteen Fibonacci lattices, each shifted at random in height and in azimuth."""
+def _directions(rays: float, slope: float) -> Iterator[tuple[Vector, float]]:
+    """Sixteen Fibonacci lattices, each shifted at random in height and in azimuth.
+
+    The density of the rays is in proportion to 1 / √(cos² θ + slope²). Each has its solid angle.
+    """
+    ratio = (1 + math.hypot(1, slope)) / slope
     modulus, count = 2147483647, math.ceil(rays / 16)
     state = 48271**999 % modulus
     for _ in range(16):
         up = state = state * 48271 % modulus
         around = state = state * 48271 % modulus
         for i in range(count):
-            theta = math.acos(1 - 2 * (i + up / modulus) / count)
+            growth = ratio ** (1 - 2 * (i + up / modulus) / count)
+            theta = math.acos(slope * (growth - 1 / growth) / 2)
             phi = 2 * math.pi * (i * 2 / (1 + math.sqrt(5)) + around / modulus)
-            yield math.sin(theta) * math.cos(phi), math.sin(theta) * math.sin(phi), math.cos(theta)
+            u = math.sin(theta) * math.cos(phi), math.sin(theta) * math.sin(phi), math.cos(theta)
+            share = math.log(ratio) * slope * (growth + 1 / growth) / 2 / (16 * count)
+            yield u, 4 * math.pi * share
 
 
 def ray_launching(
@@ -78,11 +85,15 @@ def ray_launching(
     def gain(u: Vector) -> float:
         return pattern_gain(tx_antenna, u, tx_azimuth_deg, tx_downtilt_deg)
 
+    width, depth, height = (
+        max(axis) - min(axis) for axis in zip(tx, *scene.bounds_m.tolist(), strict=True)
+    )
+    slope = min(max(0.5 * height / max(math.hypot(width, depth), 1e-3), 0.01), 1)
     tracks = [
-        gain(u) * track(tx, u, polarization_vector(u, polarization), 0, False)
-        for u in _directions(rays)
+        solid_angle * gain(u) * track(tx, u, polarization_vector(u, polarization), 0, False)
+        for u, solid_angle in _directions(rays, slope)
     ]
-    power = 4 * math.pi / len(tracks) * sum(tracks) / (4 / 3 * math.pi * radius_m**3)
+    power = sum(tracks) / (4 / 3 * math.pi * radius_m**3)
     u, between = towards(tx, rx), crossed(faces, tx, rx)
     if len(between) <= (max_depth if transmission else 0):
         field = polarization_vector(u, polarization)

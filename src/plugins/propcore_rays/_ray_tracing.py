@@ -12,8 +12,8 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _ray_inputs as inputs
 from propcore_rays import _ray_tracing_reference as reference
-from propcore_rays._ray_inputs import SPEED_OF_LIGHT_M_PER_S
-from propcore_rays._survey import Floats, Survey
+from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats
+from propcore_rays._survey import Survey
 from propcore_rays._tracing import Block, trace
 
 Gains = NDArray[np.complex128]
@@ -100,7 +100,7 @@ def ray_tracing(
     return kit.Form(
         solve=solver(functools.partial(_losses, pole, coherent)),
         paths=solver(_paths),
-        outside=inputs.outside_bands,
+        outside=inputs.outside,
     )
 
 

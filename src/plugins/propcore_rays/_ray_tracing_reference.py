@@ -159,8 +159,11 @@ def _string_over_roofs(faces: Sequence[Face], tx: Vector, rx: Vector) -> list[Ve
         if x - hull[-1][0] > 1e-7:
             hull.append((x, z))
     edges = [(*plus(tx, along, x)[:2], z) for x, z in hull[1:-1]]
-    raised = [tx, *(plus(edge, (0, 0, 1e-4)) for edge in edges), rx]
-    return [] if any(crossed(faces, a, b) for a, b in itertools.pairwise(raised)) else [*edges]
+    raised = [plus(edge, (0, 0, 1e-4)) for edge in edges]
+    starts = [tx, *(plus(edge, along, 1e-6) for edge in raised)]
+    ends = [*(plus(edge, along, -1e-6) for edge in raised), rx]
+    blocked = any(crossed(faces, a, b) for a, b in zip(starts, ends, strict=True))
+    return [] if blocked else [*edges]
 
 
 def _knife_edges(corners: list[Vector], frequency_hz: float) -> float:

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 import propcore as pc
 from propcore.scene_kit import BoxTree
 from propcore_rays import _trace_kernel as kernel
-
-Floats = NDArray[np.float64]
+from propcore_rays._common import Floats
 
 MOST_DEPTH = 6
 # By depth, the faces that a scene may have: without sloped faces, and with them.

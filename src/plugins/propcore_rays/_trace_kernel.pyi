@@ -3,7 +3,8 @@ from numpy.typing import NDArray
 
 import propcore as pc
 from propcore.scene_kit import BoxTree
-from propcore_rays._survey import Floats, LitEdges, Survey
+from propcore_rays._common import Floats
+from propcore_rays._survey import LitEdges, Survey
 
 PATH_BYTES: int
 MIRRORS_BYTES: int

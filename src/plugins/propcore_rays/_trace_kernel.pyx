@@ -355,7 +355,8 @@ cdef int _taut_string(
     """Append the corners of the upper hull, and return their number; none if it is blocked."""
     cdef const Vector *points = <const Vector *>skyline.data
     cdef Vector here = vector(0, 0, tx.z), best, start = tx, corner
-    cdef double over, ground = distance(tx, vector(rx.x, rx.y, tx.z))
+    cdef Vector level = vector(rx.x - tx.x, rx.y - tx.y, 0)
+    cdef double over, ground = distance(level, vector(0, 0, 0))
     cdef Py_ssize_t before = edges.count, k
     while True:
         best = vector(1, 0, rx.z)
@@ -372,11 +373,13 @@ cdef int _taut_string(
         corner.z = best.z
         if best.x < 1:
             (<Vector *>append(edges, sizeof(Vector)))[0] = corner
+            # The legs pass above the edge and short of it, or a steep one would graze the roof.
+            corner = moved(corner, level, -JOINT_M / ground)
             corner.z += 100 * JOINT_M
         if crossings_sparing(scene, start, corner, TOUCH_M, TOUCH_M, NULL, 0):
             edges.count = before
         elif best.x < 1:
-            here, start = best, corner
+            here, start = best, moved(corner, level, 2 * JOINT_M / ground)
             continue
         return edges.count - before
 

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 import propcore as pc
 from propcore.scene_kit import BoxTree
 from propcore_rays import _field_kernel, _trace_kernel
-from propcore_rays._ray_inputs import SPEED_OF_LIGHT_M_PER_S, in_threads, material_table
-from propcore_rays._survey import MOST_DEPTH, Floats, Survey
+from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, in_threads
+from propcore_rays._ray_inputs import material_table
+from propcore_rays._survey import MOST_DEPTH, Survey
 
 Indices = NDArray[np.intp]
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import propcore as pc
-from propcore_rays._crossing import Floats
+from propcore_rays._common import Floats
 
 MOST_WAYPOINTS = 200_000
 NEARBY = 400
