@@ -20,7 +20,7 @@ def test_a_power_law_matches_the_baseline(name, folder, tmp_path):
     read, count, block_m, rmse_db, kriged_db = CAMPAIGNS[name]
     found = read(folder, tmp_path)
     fit = found.fit(LOG_DISTANCE, LAW, out_of_range="ignore", **baseline_folds(found, block_m))
-    assert fit.used == count
+    assert (fit.used, fit.notes) == (count, ())
     assert fit.rmse_db == pytest.approx(rmse_db, abs=0.006)
     if name in ("recife", "beirut", "wifi", "comms_1", "sse_1", "forest"):
         # The baseline picks its covariance from a grid, so only the level can agree.

@@ -56,7 +56,7 @@ class Sieve:
         """Return which cells are one of these, in any letter case or as the same number."""
         wanted = {_key(text) for text in texts}
         found = {cell for cell in set(column.cells) if _key(cell) in wanted} if texts else set()
-        return np.fromiter((cell in found for cell in column.cells), bool, len(column.cells))
+        return np.fromiter(map(found.__contains__, column.cells), bool, len(column.cells))
 
     def numbers(self, column: Column, name: str) -> Floats:
         """Return a column in the unit of `name`, with NaN for a cell that is not a number."""

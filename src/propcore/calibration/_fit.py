@@ -4,14 +4,15 @@ import contextlib
 import functools
 import math
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from propcore._errors import InputError, import_extra
-from propcore.calibration import _likelihood
+from propcore._errors import InputError, ValidityWarning, import_extra
+from propcore.calibration import _doubts, _likelihood
 from propcore.calibration._field import Residuals
 from propcore.calibration._folds import make_folds
 from propcore.calibration._likelihood import Floats, Indices, Mask, Problem, Solution
@@ -91,6 +92,9 @@ def fit(
     distance_m = None if links.distance_m is None else links.distance_m[rows]
     dealt = make_folds(folds, rows, places_m, distance_m, block_m)
 
+    notes = readings.doubts(rows)
+    if notes and links.model._policy != "ignore":
+        warnings.warn(f"fit: {'. Also, '.join(notes)}", ValidityWarning, stacklevel=2)
     problem = readings.problem(rows)
     best = readings.search(rows, start)
     _check_solution(problem, best, names)
@@ -131,6 +135,7 @@ def fit(
         distance_range_m=None
         if distance_m is None
         else (float(distance_m.min()), float(distance_m.max())),
+        notes=notes,
         _ground=ground,
     )
 
@@ -159,6 +164,15 @@ class _Readings(NamedTuple):
             )
         self.links.choose_pivot(rows)
         return rows
+
+    def doubts(self, rows: Indices) -> tuple[str, ...]:
+        """Return what is unlikely about the readings."""
+        links, rows = self.links, rows[:: len(rows) // _doubts.MOST_EXAMINED + 1]
+        if links.distance_m is None or links.model._parts[0].definition.kind == "excess":
+            return ()
+        hz = (links.model.parameters | links.arguments(rows)).get("frequency_hz")
+        heard = self._heard(rows)
+        return tuple(_doubts.doubts(self.loss_db[rows], heard, links.distance_m[rows], hz))
 
     def _heard(self, rows: Indices) -> Mask:
         return self.loss_db[rows] < self.limit_db[rows]

@@ -156,11 +156,14 @@ def read_measurements(
         known, numbers, site_places_m = _positions.assign_sites(sieve, chosen, plane, listed)
         series = [(chosen[field], numbers, site_places_m)]
 
-    pieces, sound = [], sieve.kept
+    pieces, sound, line_numbers = [], sieve.kept, np.array(table.rows)
     for column, numbers, site_places_m in series:
         sieve.kept, piece = sound.copy(), dict(values)
         if "distance_m" not in chosen and sound.any():
             piece["distance_m"] = _distances_m(sieve, chosen, plane, site_places_m)
+        elif "distance_m" in chosen and plane.places_m is not None:
+            between_m = np.hypot(*(plane.places_m - site_places_m).T)
+            _report_distances(sieve, chosen["distance_m"], values["distance_m"], between_m)
         if "tx_height_m" not in (*chosen, *inputs) and not np.isnan(known.height_m).all():
             piece["tx_height_m"] = _of_sites(known, known.height_m, numbers, sieve, "height")
         sent_dbm: Any = piece.pop("tx_power_dbm", tx_power_dbm)
@@ -170,13 +173,14 @@ def read_measurements(
             sieve, column, sent_dbm, sensitivity_dbm, max_loss_db, not_heard
         )
         _report_counts(sieve, chosen, values)
-        piece |= {"rows": np.array(table.rows), "sites": numbers}
+        piece |= {"rows": line_numbers, "sites": numbers}
         piece |= {} if plane.places_m is None else {"places_m": plane.places_m}
         pieces.append((piece, sieve.kept))
     used = chosen | {column.header: column for column, *_ in series}
     ignored = [column.header for column in _columns.unused(table, used) if column.header]
     for column in table.columns:
         column.cells.clear()  # A million rows of text are most of the memory.
+    table.rows.clear()
     found = {name: _joined(pieces, name) for name in pieces[0][0]}
     if not len(found["rows"]):
         raise InputError(f"no reading can be used. {'. '.join(map(str, sieve.faults[-3:]))}")
@@ -264,6 +268,15 @@ def _distances_m(
     sieve.drop(column, np.isnan(distance_m), "its site has no usable position")
     sieve.drop(column, distance_m == 0, "the reading lies at its site")
     return distance_m
+
+
+def _report_distances(sieve: Sieve, column: Column, given_m: Floats, between_m: Floats) -> None:
+    """Report distances that mostly disagree with the positions. A slant one is a little longer."""
+    known = sieve.kept & (between_m > 0)
+    wrong = known & ((given_m < between_m / 1.5) | (given_m > 2 * between_m))
+    if 2 * wrong.sum() > known.sum():
+        times = np.median(given_m[wrong] / between_m[wrong])
+        sieve.report(column, wrong, f"{times:.2g} times the way to the site; used, but check units")
 
 
 def _of_sites(

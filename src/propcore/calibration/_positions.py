@@ -1,5 +1,6 @@
 """Put a campaign's readings and sites on one plane."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -139,7 +140,7 @@ def assign_sites(
         column = chosen["site"]
         names = listed.names if listed else list(dict.fromkeys(column.cells))
         index = {name: k for k, name in enumerate(names)}
-        numbers = np.fromiter((index.get(cell, -1) for cell in column.cells), np.intp, count)
+        numbers = np.fromiter(map(index.get, column.cells, itertools.repeat(-1)), np.intp, count)
         sieve.drop(column, numbers < 0, "the site list has no such site")
     elif listed and len(listed.names) > 1:
         raise absent(sieve.table, "site", "the name of each reading's site")

@@ -4,12 +4,13 @@ import contextlib
 import dataclasses
 import itertools
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from propcore._errors import InputError, PluginError, import_extra
+from propcore._errors import InputError, PluginError, ValidityWarning, import_extra
 from propcore.calibration._columns import OBSTACLES
 from propcore.calibration._links import LINE
 from propcore.calibration._measurements import Measurements
@@ -64,7 +65,14 @@ def rank(
         return _candidate(sample, model, names, sample_options)
 
     if models:
-        ranked = [tried(each if isinstance(each, Model) else find(each), free) for each in models]
+        # A power law that is named with no values has all of them fitted.
+        bare = {law.name: (law, names) for law, names in _laws(measurements) if law.name in _LAWS}
+        ranked = [
+            tried(*bare[model.name])
+            if free is None and model.name in bare and not model.parameters
+            else tried(model, free)
+            for model in (each if isinstance(each, Model) else find(each) for each in models)
+        ]
     else:
         # What is wrong with the options or the readings shows on the plainest law.
         plainest, *laws = _laws(measurements)
@@ -77,6 +85,8 @@ def rank(
     if sample is not measurements:
         best = ranked[0]
         ranked[0] = _candidate(measurements, best.model, list(best.fit.parameters), options)
+    for note in ranked[0].fit.notes:
+        warnings.warn(f"{measurements.path}: {note}", ValidityWarning, stacklevel=2)
     return ranked
 
 

@@ -59,6 +59,8 @@ class Fit:
         Measured less fitted loss, with NaN for a reading that is missing or censored.
     used, censored : int
         How many readings were fitted, and how many of those were not heard.
+    notes : tuple of str
+        What is unlikely about the readings, such as a loss that falls with distance.
     """
 
     model: Model
@@ -73,6 +75,7 @@ class Fit:
     censored: int
     validation: str
     distance_range_m: tuple[float, float] | None
+    notes: tuple[str, ...] = ()
     _ground: Ground | None = None
 
     @cached_property
