@@ -46,8 +46,9 @@ def test_every_number_broadcasts_and_passes_nan_on(function, name):
 @pytest.mark.parametrize(("function", "name"), NUMBERS)
 def test_every_number_is_checked(function, name):
     call, arguments = getattr(radio, function), sample_arguments(function)
-    with pytest.raises(pc.InputError, match=rf"{function}: {name}\[1\] = inf is impossible"):
-        call(**arguments | {name: [arguments[name], math.inf]})
+    endless = -math.inf if name == "loss_db" else math.inf
+    with pytest.raises(pc.InputError, match=rf"{function}: {name}\[1\] = {endless} is impossible"):
+        call(**arguments | {name: [arguments[name], endless]})
     with pytest.raises(pc.InputError, match=f"{name} must be a real number"):
         call(**arguments | {name: "2"})
 
@@ -261,3 +262,8 @@ def test_a_material_outside_its_band():
         radio.p2040_material("concret", 2e9)
     with pytest.raises(pc.InputError, match=r"frequency_hz\[1\] = 0"):
         radio.p2040_material("wood", [1e9, 0])
+
+
+def test_a_link_with_no_path_receives_nothing():
+    found = radio.received_power_dbm(tx_power_dbm=30, loss_db=[100, math.inf])
+    assert found.tolist() == [-70, -math.inf]

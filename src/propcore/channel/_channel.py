@@ -18,9 +18,9 @@ from propcore.channel._checks import (
     within_limit,
 )
 from propcore.channel._delay_profile import DelayProfile
-from propcore.channel._fading import SPEED_OF_LIGHT_M_PER_S
 from propcore.channel._paths import Paths
 from propcore.channel._tones import phasors, sum_of_tones
+from propcore.radio._formula import SPEED_OF_LIGHT_M_PER_S
 
 _POLARIZATIONS = ("vertical", "horizontal")
 _ANGLES = ("departure_azimuth", "departure_elevation", "arrival_azimuth", "arrival_elevation")

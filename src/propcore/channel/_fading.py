@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from propcore._errors import InputError
 from propcore.channel._checks import Complexes, Floats, choice, finite, number, within_limit
 from propcore.channel._tones import sum_of_tones
+from propcore.radio._formula import SPEED_OF_LIGHT_M_PER_S
 
-SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 SPECTRA = ("jakes", "flat")
 SINUSOIDS = 256
 # TR 38.901, 7.7.2, puts the steady part at this share of the greatest Doppler shift.

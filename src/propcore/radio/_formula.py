@@ -28,7 +28,8 @@ def checked(value: Any, name: str, possible: Interval, caller: str) -> NDArray[n
     """Return the value as doubles, or name its first impossible element."""
     array = np.asarray(as_numbers(value, name, caller), np.float64)
     low, high = possible.closed()
-    impossible = (array < low) | (array > high)
+    # A scene model loses infinitely where it finds no path.
+    impossible = (array < low) | (array > (math.inf if name == "loss_db" else high))
     if impossible.any():
         place = [int(k) for k in np.unravel_index(impossible.argmax(), array.shape)]
         raise InputError(
