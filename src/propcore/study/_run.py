@@ -52,7 +52,7 @@ def run(
         else:
             from propcore.study._cluster import on_cluster
 
-            parts = on_cluster(scheduler, network, start, block_users, bool(samples), isas)
+            parts = on_cluster(scheduler, compiled, start, block_users, bool(samples), isas)
         stack.enter_context(contextlib.closing(parts))
         try:
             while not is_finished():
@@ -99,9 +99,9 @@ def _refuse_outside(compiled: Compiled, tally: Tally) -> None:
 
 
 def _warn_outside(compiled: Compiled, result: StudyResult) -> None:
-    if not result._tally.outside_by_check.any():
-        return
     counts = result._tally.outside_by_check
+    if not counts.any():
+        return
     policies = [
         policy for policy, count in zip(compiled.programs.policies, counts, strict=True) if count
     ]

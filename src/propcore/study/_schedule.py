@@ -1,6 +1,7 @@
 """Cut a run into tasks, and hand them to threads."""
 
 import collections
+import contextlib
 import math
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -48,20 +49,28 @@ def spans(
 
 
 def in_order(
-    submit: Callable[[Span], Any], tasks: Iterable[Span], ahead: int
-) -> Generator[Part, None, None]:
-    """Yield the tasks' results in their order, with only a few under way, so memory stays flat."""
+    submit: Callable[[Span], Any], tasks: Iterable[Span], ahead: Callable[[], int]
+) -> Generator[Any, None, None]:
+    """Yield the tasks' results in their order, with only a few under way, so memory stays flat.
+
+    `ahead` says how many. It is asked again before each wait, because a cluster may grow.
+    """
     pending: collections.deque[Any] = collections.deque()
+    most = ahead()
     try:
         for task in tasks:
             pending.append(submit(task))
-            if len(pending) > ahead:
+            if len(pending) > most and not pending[0].done():
+                most = ahead()
+            while len(pending) > most:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:
-        for future in pending:
-            future.cancel()
+        # A cluster that is gone has nothing to cancel, and the first error says more.
+        with contextlib.suppress(Exception):
+            for future in pending:
+                future.cancel()
 
 
 def on_threads(
@@ -74,5 +83,7 @@ def on_threads(
         return
     with ThreadPoolExecutor(workers) as pool:
         yield from in_order(
-            lambda task: pool.submit(compiled.run, *task, block_users, raw), tasks, 2 * workers
+            lambda task: pool.submit(compiled.run, *task, block_users, raw),
+            tasks,
+            lambda: 2 * workers,
         )
