@@ -47,6 +47,9 @@ def hook(body, name="propcore_models"):
         ("def propcore_models(): return []", "no @pc.hookimpl named propcore_models"),
         (hook("return []", "propcore_model"), "unknown hook 'propcore_model'"),
         (hook("raise OSError('no license')"), "OSError: no license"),
+        # In pluggy's manual: "Opt-in arguments", "Wrappers", and for None, "Collecting results".
+        ("@pc.hookimpl\ndef propcore_models(config): return []", "{'config'} are declared"),
+        ("@pc.hookimpl(wrapper=True)\ndef propcore_models(): yield", "cannot be a wrapper"),
         (hook("pass"), "propcore_models must return a list of models"),
         (hook("return pc.model('free_space')"), "propcore_models must return a list of models"),
         (hook("return [np.log10]"), "is not a model; use @pc.define"),
@@ -134,6 +137,43 @@ def test_discovery_happens_once_for_many_threads(install):
         thread.join()
     assert len(found) == 4
     assert len(sys.modules["counted"].calls) == 1
+
+
+def test_a_plugin_is_imported_while_another_thread_looks_for_it(install):
+    source = """
+import sys, threading, time, traceback
+
+def is_waiting_for_us():
+    stack = traceback.walk_stack(sys._current_frames()[seeker.ident])
+    return __name__ in [f.f_locals["name"] for f, _ in stack if f.f_code.co_name == "import_module"]
+
+seeker = threading.Thread(target=pc.model, args=["free_space"], daemon=True)
+seeker.start()
+while not is_waiting_for_us():
+    time.sleep(0.001)
+pc.model("free_space")
+"""
+    install("imported", source + GOOD)
+    importer = threading.Thread(target=importlib.import_module, args=["imported"], daemon=True)
+    importer.start()
+    importer.join(60)
+    assert not importer.is_alive()
+    sys.modules["imported"].seeker.join(60)
+    assert pc.model("good").loss_db(100) == 100
+
+
+def test_the_options_of_a_hook_that_a_plugin_may_use(install):
+    """In pluggy's manual: "Hookspec name matching" and "Optional validation"."""
+    more = """
+@pc.hookimpl(specname="propcore_models", tryfirst=True)
+def more_models():
+    yield pc.define(lambda distance_m: distance_m, name="better")
+
+@pc.hookimpl(optionalhook=True)
+def propcore_hook_of_a_later_release(): ...
+"""
+    install("options", GOOD + more)
+    assert {"good", "better"} <= pc.models().keys()
 
 
 def test_register_replaces_only_its_own(install):

@@ -5,7 +5,6 @@ pluggy's own loader stops at the first broken plugin and skips a repeated entry-
 
 import importlib
 import importlib.metadata
-import os
 import sys
 import threading
 import warnings
@@ -54,39 +53,38 @@ class _Offer(NamedTuple):
     item: Any
 
 
+class _ThreadState(threading.local):
+    is_loading = False
+
+
 class Registry:
     """The models and antennas of every plugin, and those registered in this process."""
 
     def __init__(self) -> None:
         self._plugins: list[Plugin] = []
-        self._waiting: list[tuple[Plugin, importlib.metadata.EntryPoint]] = []
+        self._waiting: dict[Plugin, importlib.metadata.EntryPoint] = {}
         self._offers: dict[str, dict[str, list[_Offer]]] = {kind: {} for kind in HOOKS}
         self._local = Plugin("pc.register", None)
         self._listed = False
-        self._loading_thread: int | None = None
+        self._thread = _ThreadState()
         self._lock = threading.RLock()
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._forget_other_threads)
 
-    def _forget_other_threads(self) -> None:
+    def renew_lock(self) -> None:
+        """Free the lock in a forked child, which lacks the thread that may hold it."""
         self._lock = threading.RLock()
-        if self._loading_thread != threading.get_ident():
-            self._loading_thread = None
 
     def plugins(self, *, quiet: bool = False) -> list[Plugin]:
         """Return every plugin, loading the entry points on the first call.
 
         Each one that failed costs a warning, at the first call that is not `quiet`.
         """
-        if self._waiting or not self._listed:
-            with self._lock:
-                # A plugin that asks for a model while it is imported sees those loaded so far.
-                if self._loading_thread is None:
-                    self._loading_thread = threading.get_ident()
-                    try:
-                        self._discover()
-                    finally:
-                        self._loading_thread = None
+        # A plugin that asks for a model while it is imported sees those loaded so far.
+        if (not self._listed or self._waiting) and not self._thread.is_loading:
+            self._thread.is_loading = True
+            try:
+                self._discover()
+            finally:
+                self._thread.is_loading = False
         if not quiet:
             self._warn()
         return [*self._plugins, *([self._local] if any(self._local.provides.values()) else [])]
@@ -94,29 +92,35 @@ class Registry:
     def _warn(self) -> None:
         for plugin in self._plugins:
             # Not inside another plugin's import, which a warning that is set to raise would break.
-            if plugin.error and not plugin.warned and self._loading_thread is None:
+            if plugin.error and not plugin.warned and not self._thread.is_loading:
                 with self._lock:
                     due, plugin.warned = not plugin.warned, True
                 if due:
                     warnings.warn(plugin.failure, PluginWarning, stacklevel=_callers_level())
 
     def _discover(self) -> None:
-        if not self._listed:
-            entries = importlib.metadata.entry_points(group=_hooks.GROUP)
-            # Ours go first, so that another plugin can build on them as it is imported.
-            ordered = sorted(entries, key=lambda e: (not _is_built_in(e), e.value))
-            self._waiting = [(Plugin(entry.value, entry.dist), entry) for entry in ordered]
-            self._plugins = [plugin for plugin, _ in self._waiting]
-            self._listed = True
+        with self._lock:
+            if not self._listed:
+                entries = importlib.metadata.entry_points(group=_hooks.GROUP)
+                # Ours go first, so that another plugin can build on them as it is imported.
+                ordered = sorted(entries, key=lambda e: (not _is_built_in(e), e.value))
+                self._waiting = {Plugin(entry.value, entry.dist): entry for entry in ordered}
+                self._plugins = list(self._waiting)
+                self._listed = True
         # An entry leaves the list only when it is done, so an interrupt or a fork loses none.
-        for plugin, entry in list(self._waiting):
+        for plugin, entry in self._waiting.copy().items():
             try:
-                if _is_half_imported(entry.module):
+                # Not under the lock: another thread may be importing it, and asking for a model.
+                if plugin not in self._waiting or _is_half_imported(entry.module):
                     continue
-                self._collect(plugin, entry.load())
+                module = entry.load()
+                with self._lock:
+                    if plugin in self._waiting:
+                        self._collect(plugin, module)
+                        del self._waiting[plugin]
             except (Exception, SystemExit) as error:
                 plugin.fail(error)
-            self._waiting.remove((plugin, entry))
+                self._waiting.pop(plugin, None)
 
     def _collect(self, plugin: Plugin, module: object) -> None:
         # A manager of its own keeps one plugin's failure from hiding another's results.
@@ -129,7 +133,9 @@ class Registry:
             raise PluginError(f"it has no @pc.hookimpl named {' or '.join(HOOKS.values())}")
         found = []
         for kind, hook in hooks.items():
-            results = hook()
+            if any(each.wrapper or each.hookwrapper for each in hook.get_hookimpls()):
+                raise PluginError(f"{HOOKS[kind]} cannot be a wrapper: it sees no other plugin")
+            results = hook()  # Without those that are None.
             if len(results) < len(hook.get_hookimpls()) or not all(map(_is_list, results)):
                 raise PluginError(f"{HOOKS[kind]} must return a list of {kind}s")
             found += [(kind, _name_of(item, kind), item) for items in results for item in items]

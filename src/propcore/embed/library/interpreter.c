@@ -5,6 +5,10 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <time.h>
+#ifdef __GLIBC__
+#include <gnu/libc-version.h>
+#endif
 
 #define PYTHON_FUNCTIONS(X)                                                                       \
     X(Py_AtExit) X(Py_DecRef) X(Py_GetVersion) X(Py_InitializeFromConfig) X(Py_IsInitialized)     \
@@ -21,8 +25,9 @@ static struct {
     PYTHON_FUNCTIONS(DECLARE)
 } python;
 
-/* OURS: we started the interpreter, so forks are ours to handle. HOSTS: they are the host's. */
-static _Atomic enum { UNKNOWN, OURS, HOSTS, ENDED } owner;
+/* OURS: we started the interpreter, so forks are ours to handle. HOSTS: they are the host's.
+ * STRANDED: this process is the child of a fork that came while a thread was in it. */
+static _Atomic enum { UNKNOWN, OURS, HOSTS, ENDED, STRANDED } owner;
 static char package[PATH_MAX];
 static PyObject *open_function; /* from _start.py; the GIL guards it */
 
@@ -36,16 +41,35 @@ static PyObject *open_function; /* from _start.py; the GIL guards it */
 static pthread_rwlock_t gate = OPEN_GATE;
 static _Thread_local int holds_gate;
 static _Thread_local python_visit fork_visit;
+static _Thread_local int fork_gave_up;
 
 /* A thread that has the GIL must not wait for threads that need it. */
 static int may_take_gate(void) {
     return !holds_gate && !(owner == OURS && python.PyGILState_Check());
 }
 
+/* glibc 2.28 to 2.35 run fork handlers under the lock that pthread_atfork and dlclose take (its
+ * bugs 24595 and 27054), and importing NumPy calls the first. musl holds such a lock too. */
+static int fork_may_block_imports(void) {
+#ifdef __GLIBC__
+    return strverscmp(gnu_get_libc_version(), "2.36") < 0;
+#else
+    return 1;
+#endif
+}
+
+/* Where the thread that we wait for may be waiting for us, give up in the end. */
+static int take_gate_for_fork(void) {
+    if (!fork_may_block_imports()) return pthread_rwlock_wrlock(&gate) == 0;
+    struct timespec deadline = {.tv_sec = time(NULL) + 10};
+    return pthread_rwlock_timedwrlock(&gate, &deadline) == 0;
+}
+
 static void before_fork(void) {
-    if (!(fork_visit.holds_gate = may_take_gate())) return;
-    pthread_rwlock_wrlock(&gate);
-    if (owner != OURS) return;
+    int is_wanted = may_take_gate();
+    fork_visit.holds_gate = is_wanted && take_gate_for_fork();
+    fork_gave_up = is_wanted && !fork_visit.holds_gate;
+    if (!fork_visit.holds_gate || owner != OURS) return;
     fork_visit.gil = python.PyGILState_Ensure();
     python.PyOS_BeforeFork();
 }
@@ -62,6 +86,7 @@ static void after_fork_in_parent(void) {
 static void after_fork_in_child(void) {
     gate = (pthread_rwlock_t)OPEN_GATE;
     if (holds_gate) pthread_rwlock_rdlock(&gate);
+    if (fork_gave_up) owner = STRANDED;
     if (!fork_visit.holds_gate || owner != OURS) return;
     python.PyOS_AfterFork_Child();
     /* PyGILState_Release would delete the last thread state, which Python does not survive. */
@@ -183,6 +208,9 @@ int start_python(void) {
 }
 
 int enter_python(python_visit *visit) {
+    if (owner == STRANDED)
+        return fail(PROPCORE_ERROR_PYTHON, "this process was forked while another thread was busy "
+                                           "in Python; open the models before forking");
     if (owner == ENDED || !python.Py_IsInitialized())
         return fail(PROPCORE_ERROR_PYTHON,
                     "this process's Python has been finalized, or failed to start earlier");
