@@ -44,17 +44,26 @@ class Mosaic:
             pyproj = import_extra("pyproj", "geo", "Terrain")
             self._transformer = pyproj.Transformer.from_crs(WGS84, system, always_xy=True)
         unit = system.axis_info[0].unit_conversion_factor
-        self._turn = round(2 * math.pi / unit, 6) if system.is_geographic else 0.0
+        self._turn = round(2 * math.pi / unit, 6) if system.is_geographic else self._girth()
         period = abs(self._turn / a) if a and not b and not d else 0.0
         whole = period > 0 and abs(period - round(period)) < 0.01
         self._shifts = (0, -round(period), round(period)) if whole else (0,)
         self._middle_x = first.centers[2] + a * first.shape[1] / 2
-        self.spacing_m = self._spacing_m(first)
+        self.spacing_m = self._spacing_m(first, system.is_geographic)
 
-    def _spacing_m(self, tile: Tile) -> float:
+    def _girth(self) -> float:
+        """Return the width after which a cylindrical map, such as Mercator's, repeats, or 0."""
+        assert self._transformer is not None
+        x = self._transformer.transform(*np.meshgrid([-120.0, 0.0, 120.0], [0.0, 45.0]))[0]
+        if not np.isfinite(x).all():
+            return 0.0
+        thirds = np.diff(np.sort(x))
+        return 3 * float(thirds[0, 0]) if np.allclose(thirds, thirds[0, 0], 1e-9) else 0.0
+
+    def _spacing_m(self, tile: Tile, geographic: bool) -> float:
         """Return the size of a cell from north to south, on the ground."""
         a, b, c, d, e, f = tile.centers
-        if self._turn:
+        if geographic:
             return math.hypot(d, e) * 360 / self._turn * _METRES_PER_DEGREE
         assert self._transformer is not None
         row, column = np.array([0, 1]) + tile.shape[0] // 2, tile.shape[1] // 2
@@ -89,7 +98,8 @@ class Mosaic:
         """Return rows and columns. They run on without a jump from the first point's."""
         x, y = longitude, latitude
         if self._transformer is not None:
-            x, y = self._transformer.transform(longitude, latitude)
+            # With older NumPy, pyproj answers an array of one point with plain numbers.
+            x, y = (np.reshape(each, x.shape) for each in self._transformer.transform(x, y))
         if self._turn:
             near = self._middle_x
             if len(self._shifts) > 1:

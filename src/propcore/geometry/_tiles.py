@@ -25,6 +25,7 @@ Affine: TypeAlias = tuple[float, float, float, float, float, float]
 WGS84 = "EPSG:4326"
 _SRTM_NAME = re.compile(r"([NS])(\d\d)_?([EW])(\d\d\d)", re.IGNORECASE)
 _SRTM_SIDES = {2 * side**2: side for side in (1201, 3601)}
+_MOST_LATITUDE = 101  # In grads, with room for the outer half of a cell.
 _SUFFIXES = (".hgt", ".hgt.gz", ".zip", ".tif", ".tiff")
 _UNITS_M = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -171,9 +172,8 @@ def _raster_tile(path: Path, crs: Any, unit: str | None) -> Tile:
     with image:
         if image.transform.is_identity or image.transform.is_degenerate:
             raise InputError(f"{path} is not georeferenced: it does not say where its cells lie")
-        bands = [kind for kind in image.colorinterp if kind.name != "alpha"]
-        if len(bands) != 1:
-            raise InputError(f"{path} has {len(bands)} bands; a grid of heights has one")
+        if (count := sum(kind.name != "alpha" for kind in image.colorinterp)) != 1:
+            raise InputError(f"{path} has {count} bands; a grid of heights has one")
         if image.crs and (image.crs.is_geographic or image.crs.is_projected):
             system = parse_crs(image.crs.to_wkt())
         elif crs is not None:
@@ -184,7 +184,14 @@ def _raster_tile(path: Path, crs: Any, unit: str | None) -> Tile:
                 f"{image.transform.c:.10g}, y = {image.transform.f:.10g}. Set crs to the system "
                 "of these, such as 'EPSG:32633' for UTM zone 33 north"
             )
+        if system.is_geographic and abs(image.transform.f) > _MOST_LATITUDE:
+            raise InputError(
+                f"{path} has its corner at y = {image.transform.f:.10g}, which is no latitude, "
+                f"so its coordinate reference system cannot be {system.name}"
+            )
         unit_m = _height_unit_m(path, system, unit or image.units[0])
+        if any(axis.direction == "down" for axis in system.axis_info):
+            unit_m = -unit_m  # The file holds depths.
         # GDAL gives the outer corner for pixel-is-point files too.
         a, b, c, d, e, f = image.transform[:6]
         centers = a, b, c + (a + b) / 2, d, e, f + (d + e) / 2
@@ -200,7 +207,7 @@ def _height_unit_m(path: Path, system: Any, unit: str | None) -> float:
             raise InputError(f"{path}: the unit {unit!r} is unknown; set unit to 'm' or 'ft'")
         return _UNITS_M[key]
     for axis in system.axis_info:
-        if axis.direction == "up":
+        if axis.direction in ("up", "down"):
             return float(axis.unit_conversion_factor)
     if system.is_projected and system.axis_info[0].unit_conversion_factor != 1:
         raise InputError(
@@ -216,6 +223,9 @@ def _read_raster(path: Path, scale: float, offset: float, rows: slice, columns: 
     with _reading(path), rasterio.open(path) as image:
         cells: Cells = image.read(1, window=window, out_dtype="float32")
         cells[image.read_masks(1, window=window) == 0] = np.nan
+        # GDAL's mask heeds an alpha band only if that is unsigned and there is no no-data value.
+        for alpha in image.indexes[1:]:
+            cells[image.read(alpha, window=window) == 0] = np.nan
     with np.errstate(over="ignore"):
         cells *= scale
     cells += offset
