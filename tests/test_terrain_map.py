@@ -47,7 +47,7 @@ def polar(result, site):
 )
 def test_every_pixel_within_the_radius_has_its_own_distance(site, radius_m, resolution_m):
     sizes = {"radius_m": radius_m, "resolution_m": resolution_m, "spacing_m": resolution_m}
-    flat = pc.Terrain.from_array([[0]], bounds=(20, 20, 21, 21), fill_m=0)
+    flat = pc.Terrain.from_array([[0]], bounds=(site[1] - 1, -90, site[1] + 1, 90), fill_m=0)
     free = pc.model("free_space", frequency_hz=1e9, tx_height_m=5, rx_height_m=5)
     result = pc.terrain_map(free, flat, site, **sizes)
     distance_m = polar(result, site)[1]
@@ -253,11 +253,24 @@ def test_a_kmz_has_the_overlay_and_keeps_names_as_text(fiji, tmp_path):
     write_kmz(fiji, tmp_path / "map.kmz", limits=(-110, -60))
     with zipfile.ZipFile(tmp_path / "map.kmz") as archive:
         kml = ElementTree.fromstring(archive.read(archive.namelist()[0]))
-        overlay = imread(archive.open(kml.findtext(".//{*}GroundOverlay/{*}Icon/{*}href")))
-    box = [float(kml.findtext(f".//{{*}}{side}")) for side in ("west", "south", "east", "north")]
-    assert box == pytest.approx(fiji.bounds)
+        overlays = [
+            (each.find("{*}LatLonBox"), imread(archive.open(each.findtext("{*}Icon/{*}href"))))
+            for each in kml.findall(".//{*}GroundOverlay")
+        ]
     assert kml.findtext(".//{*}Placemark/{*}name") == "<b>A & $B$</b>"
-    np.testing.assert_array_equal(overlay[..., 3] > 0, fiji.best_server >= 0)
+    fiji.to_geotiff(tmp_path / "map.tif")
+    with rasterio.open(tmp_path / "map.tif") as image:
+        filled, (left, bottom, right, top), (step, _) = image.read_masks(1), image.bounds, image.res
+    span = 0
+    for box, pixels in overlays:
+        north, south, east, west = (float(side.text) for side in box)  # In the schema's order.
+        assert -180 <= west < east <= 180
+        assert (north, south) == pytest.approx((top, bottom), abs=1e-9)
+        centers = west + (np.arange(pixels.shape[1]) + 0.5) / pixels.shape[1] * (east - west)
+        columns = ((centers - left) % 360 / step).astype(int)
+        np.testing.assert_array_equal(pixels[..., 3] > 0, filled[:, columns] > 0)
+        span += east - west
+    assert span == pytest.approx(right - left, abs=1e-9)
     with pytest.raises(pc.InputError, match="limits"):
         write_kmz(fiji, tmp_path / "map.kmz", limits=(-60, -110))
 

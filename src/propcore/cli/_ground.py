@@ -11,6 +11,8 @@ import propcore as pc
 from propcore._errors import InputError
 from propcore.antenna import load_antenna
 from propcore.cli import _links, _words
+from propcore.cli._ground_options import Shared
+from propcore.cli._options import link_settings
 from propcore.coverage import Site
 from propcore.coverage._inputs import checked_model
 from propcore.files import parse_quantity
@@ -26,21 +28,18 @@ def quantities(**typed: str | None) -> dict[str, Any]:
     return {name: parse_quantity(text, name) for name, text in typed.items() if text is not None}
 
 
-def read_model(
-    words: Sequence[str],
-    link: _words.Settings,
-    policy: Any,
-    *,
-    scene: bool = False,
-    **gains: str | None,
-) -> pc.Model:
+def read_model(words: Sequence[str], shared: Shared, rx_gain: str | None = None) -> pc.Model:
     """Return the one model that the words name. It gets the antennas' gains if it takes them."""
     names, settings = _words.split_words(words)
     if len(names) != 1:
         raise InputError("name one model, such as itm; 'propcore models' lists them")
     terms = _words.read_sum(names[0])
     known = {name: p for term in terms for name, p in term.parameters.items()}
-    link = link + [(name, text) for name, text in gains.items() if text and name in known]
+    # In a scene the heights belong to the positions.
+    heights = (None, None) if shared.scene else (shared.tx_height, shared.rx_height)
+    link = link_settings(shared.frequency, None, *heights)
+    gains = {} if shared.scene else {"tx_gain_dbi": shared.tx_gain, "rx_gain_dbi": rx_gain}
+    link += [(name, text) for name, text in gains.items() if text and name in known]
     typed = _words.full_names(link + settings, known, names[0])
     values = {
         (name, parameter.kind): _words.read_value(typed[name], parameter)
@@ -48,34 +47,29 @@ def read_model(
         for name, parameter in term.parameters.items()
         if name in typed
     }
-    return checked_model(_links._bind(terms, values, {}), {"out_of_range": policy}, scene=scene)
+    model = _links._bind(terms, values, {})
+    return checked_model(model, {"out_of_range": shared.out_of_range}, scene=bool(shared.scene))
 
 
-def open_terrain(
-    paths: Sequence[Path] | None,
-    crs: str | None,
-    unit: str | None,
-    fill: str | None,
-    clutter: Sequence[Path] | None,
-    classes: str | None,
-    clutter_fill: str | None,
-) -> pc.Terrain:
+def open_terrain(shared: Shared) -> pc.Terrain:
     """Return the terrain of the options."""
-    if not paths:
+    if not shared.terrain:
         raise InputError("give --terrain: an .hgt or GeoTIFF file, or a folder of them")
     heights_m = None
-    if classes is not None:
+    if (classes := shared.clutter_classes) is not None:
         pairs = [item.partition("=") for item in classes.split(",")]
         if not all(code.strip().isdecimal() and height for code, _, height in pairs):
             raise InputError(f"write --clutter-classes as in 10=15m,80=0m, not {classes!r}")
         heights_m = {int(code): parse_quantity(height, "clutter_m") for code, _, height in pairs}
     return pc.Terrain.open(
-        paths,
-        crs=crs,
-        unit=unit,
-        clutter=clutter or None,
+        shared.terrain,
+        crs=shared.crs,
+        unit=shared.unit,
+        clutter=shared.clutter_file or None,
         clutter_classes_m=heights_m,
-        **quantities(fill_m=fill, clutter_fill_m=clutter_fill),
+        **quantities(
+            fill_m=shared.fill, sea_level_m=shared.sea_level, clutter_fill_m=shared.clutter_fill
+        ),
     )
 
 
@@ -93,21 +87,20 @@ def read_position(text: str, option: str) -> tuple[float, float]:
     return degrees[0], degrees[1]
 
 
-def read_sites(
-    path: Path, columns: Sequence[str] | None, defaults: Mapping[str, Any], **options: str | None
-) -> list[Site]:
+def read_sites(path: Path, shared: Shared, defaults: Mapping[str, Any]) -> list[Site]:
     """Return the sites of a list in degrees."""
-    places = read_site_list(path, columns, **options)
+    places = read_site_list(path, shared)
     if places.latitude_deg is None:
         raise InputError(f"{path} is in metres; over terrain, sites need latitude and longitude")
     return sites_of(places, path, defaults)
 
 
-def read_site_list(path: Path, columns: Sequence[str] | None, **options: str | None) -> Places:
+def read_site_list(path: Path, shared: Shared) -> Places:
     """Read a list, and name the columns that it does not use."""
-    if not all("=" in item for item in columns or ()):
+    if not all("=" in item for item in shared.column or ()):
         raise InputError("write --column as FIELD=HEADER, as in --column 'height_m=Mast (ft)'")
-    places = read_places(path, dict(item.split("=", 1) for item in columns or ()), **options)
+    columns = dict(item.split("=", 1) for item in shared.column or ())
+    places = read_places(path, columns, encoding=shared.encoding, decimal=shared.decimal)
     if places.ignored_columns:
         print(f"{path}: columns not used: {', '.join(places.ignored_columns)}", file=sys.stderr)
     return places
@@ -134,9 +127,16 @@ def sites_of(places: Places, path: Path, defaults: Mapping[str, Any]) -> list[Si
     return sites
 
 
-def site_fields(antenna: str | None, **typed: str | None) -> dict[str, Any]:
-    """Return the fields of a `Site` that the options give."""
-    return quantities(**typed) | ({"antenna": load_antenna(antenna)} if antenna else {})
+def site_fields(shared: Shared) -> dict[str, Any]:
+    """Return the fields of a transmitter's `Site` that the options give."""
+    fields = quantities(
+        power_dbm=shared.power,
+        gain_dbi=shared.tx_gain,
+        azimuth_deg=shared.azimuth,
+        downtilt_deg=shared.downtilt,
+        cable_loss_db=shared.cable_loss,
+    )
+    return fields | ({"antenna": load_antenna(shared.antenna)} if shared.antenna else {})
 
 
 def in_options(error: InputError) -> InputError:

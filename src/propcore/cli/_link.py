@@ -5,33 +5,21 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from propcore._errors import InputError
-from propcore.cli import _ground_options as ground
 from propcore.cli import _options as option
-from propcore.cli._ground_options import text
+from propcore.cli._ground_options import Shared, Words, text, with_shared
 from propcore.cli._loss import _destinations
 from propcore.cli._options import Format
 
 
+@with_shared
 def link(
-    words: ground.Words,
-    terrain: ground.Terrain = None,
-    scene: ground.Scene = None,
-    scene_options: ground.SceneOptions = None,
+    shared: Shared,
+    words: Words,
     tx: Annotated[str | None, text("--tx", "LAT,LON", "The transmitter, or a .qth file.")] = None,
     rx: Annotated[str | None, text("--rx", "LAT,LON", "The receiver, or a .qth file.")] = None,
-    sites: ground.Sites = None,
     profile: Annotated[
         Path | None, text("--profile", "FILE", "A CSV or ITU-R profile, in place of the terrain.")
     ] = None,
-    frequency: option.Frequency = None,
-    tx_height: option.TxHeight = None,
-    rx_height: option.RxHeight = None,
-    power: ground.Power = None,
-    antenna: ground.Antenna = None,
-    tx_gain: ground.TxGain = None,
-    azimuth: ground.Azimuth = None,
-    downtilt: ground.Downtilt = None,
-    cable_loss: ground.CableLoss = None,
     rx_gain: Annotated[str | None, text("--rx-gain", "VALUE", "Such as 2dBi.")] = None,
     rx_cable_loss: Annotated[str | None, text("--rx-cable-loss", "VALUE", "Such as 1dB.")] = None,
     sensitivity: Annotated[
@@ -40,17 +28,6 @@ def link(
     form: option.RowFormat = None,
     output: option.Output = None,
     plot: option.Plot = None,
-    out_of_range: option.OutOfRange = "warn",
-    spacing: ground.Spacing = None,
-    crs: ground.Crs = None,
-    unit: ground.Unit = None,
-    fill: ground.Fill = None,
-    clutter: ground.Clutter = None,
-    clutter_classes: ground.ClutterClasses = None,
-    clutter_fill: ground.ClutterFill = None,
-    columns: ground.Columns = None,
-    encoding: ground.Encoding = None,
-    decimal: ground.Decimal = None,
 ) -> None:
     """Compute the loss and budget of a link over terrain or in a scene, and draw it.
 
@@ -66,6 +43,7 @@ def link(
     from propcore.coverage import terrain_link
     from propcore.files import atomic_write
 
+    sites = shared.sites
     if [bool(tx or rx), bool(sites), bool(profile)].count(True) != 1 or bool(tx) != bool(rx):
         raise InputError("give --tx and --rx, or --sites, or --profile")
     form, output, plot = _destinations(form, output, plot)
@@ -74,50 +52,36 @@ def link(
             "a picture, --rx-gain and --rx-cable-loss are for one link; "
             "the sites of a list receive with their own antennas and cables"
         )
-    if profile and (terrain or spacing or fill or clutter or azimuth):
-        raise InputError(
-            "--profile stands for the terrain and the direction; leave their options out"
-        )
-    settings = option.link_settings(frequency, None, tx_height, rx_height)
-    try:
-        gains = {"tx_gain_dbi": tx_gain, "rx_gain_dbi": tx_gain if sites else rx_gain}
-        sender = _ground.site_fields(
-            antenna,
-            power_dbm=power,
-            gain_dbi=tx_gain,
-            azimuth_deg=azimuth,
-            downtilt_deg=downtilt,
-            cable_loss_db=cable_loss,
-        )
-        receiver = _ground.quantities(gain_dbi=rx_gain, cable_loss_db=rx_cable_loss)
-        step = _ground.quantities(spacing_m=spacing)
-        reading = {"encoding": encoding, "decimal": decimal}
-        _scene.check_options(scene, scene_options, terrain=terrain, sites=sites, profile=profile)
-        _scene.check_options(scene, None, spacing=spacing, fill=fill, clutter_file=clutter)
-        found: Any
-        if not scene:
-            model = _ground.read_model(words, settings, out_of_range, scene=False, **gains)
-        if not profile and not scene:
-            land = _ground.open_terrain(
-                terrain, crs, unit, fill, clutter, clutter_classes, clutter_fill
-            )
-        if scene:
-            built = _scene.open_scene(scene, scene_options, crs=crs, unit=unit)
-            radio = _scene.Radio(words, frequency, tx_height, rx_height, out_of_range)
-            found, rows = _scene.link(built, radio, str(tx), str(rx), sender, receiver)
-        elif sites:
-            listed = _ground.read_sites(sites, columns, sender, **reading)
-            rows = _link_rows.among(model, land, listed, **step)
-        elif profile:
-            found = _link_rows.from_file(model, profile, sender, receiver, **reading)
-        else:
-            model, (start,) = _stations.transmitters(model, [str(tx)], "--tx", sender)
-            end = _stations.receiver(model, str(rx), receiver)
-            found = terrain_link(model, land, start, end, **step)
-    except InputError as error:
-        raise _ground.in_options(error) from None
-    if not sites and not scene:
-        rows = [_link_rows.row_of(found, located=not profile)]
+    if shared.scene and not tx:
+        raise InputError(f"--{'sites' if sites else 'profile'} does not go with --scene")
+    if profile:
+        shared.refuse_terrain("--profile", "crs", "unit", "azimuth")
+    model = _ground.read_model(words, shared, shared.tx_gain if sites else rx_gain)
+    sender = _ground.site_fields(shared)
+    receiver = _ground.quantities(gain_dbi=rx_gain, cable_loss_db=rx_cable_loss)
+    step = _ground.quantities(spacing_m=shared.spacing)
+    found: Any
+    if shared.scene:
+        scene = _scene.open_scene(shared.scene, shared)
+        found, row = _scene.link(model, scene, shared, (str(tx), str(rx)), sender, receiver)
+        rows = [row]
+    elif profile:
+        reading = {"encoding": shared.encoding, "decimal": shared.decimal}
+        found = _link_rows.from_file(model, profile, sender, receiver, **reading)
+        rows = [_link_rows.row_of(found, located=False)]
+    elif sites:
+        terrain = _ground.open_terrain(shared)
+        rows = _link_rows.among(model, terrain, _ground.read_sites(sites, shared, sender), **step)
+    else:
+        terrain = _ground.open_terrain(shared)
+        model, (start,) = _stations.transmitters(model, [str(tx)], "--tx", sender)
+        end = _stations.receiver(model, str(rx), receiver)
+        found = terrain_link(model, terrain, start, end, **step)
+        rows = [_link_rows.row_of(found)]
+    # A model that takes the gain, as P.452 does, has a use for it with no budget.
+    idle = rx_cable_loss or (rx_gain and "rx_gain_dbi" not in model.parameters)
+    if idle and "power_dbm" not in rows[0]:
+        raise InputError("--rx-gain and --rx-cable-loss need --power")
     if sensitivity:
         _link_rows.add_margins(rows, **_ground.quantities(sensitivity_dbm=sensitivity))
     if plot:

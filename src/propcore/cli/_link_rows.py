@@ -14,9 +14,9 @@ from propcore._errors import InputError, ValidityWarning
 from propcore.cli._options import Format
 from propcore.cli._results import _csv_cell, _plain
 from propcore.cli._text import table
-from propcore.coverage import Site, TerrainLink, terrain_link
-from propcore.coverage._inputs import numbers_of
-from propcore.coverage._link import link_over
+from propcore.coverage import Site, TerrainLink, _doubts
+from propcore.coverage._inputs import check_geometry, numbers_of
+from propcore.coverage._link import link_between, link_over
 from propcore.coverage._site import height_of, place_of
 from propcore.files import write_csv
 from propcore.geometry._sg3 import is_sg3_file, read_sg3
@@ -62,22 +62,33 @@ def row_of(link: TerrainLink, *, located: bool = True) -> Row:
         "rx_ground_m": float(link.profile.elevation_m[-1]),
         "state": link.state,
         "clearance": link.clearance,
-        "free_space_db": pc.model("free_space").loss_db(
-            slant_m, frequency_hz=link.model.parameters["frequency_hz"], out_of_range="ignore"
-        ),
+        "free_space_db": free_space_db(link.model, slant_m),
         "loss_db": link.loss_db,
         "in_range": link.in_range,
     }
     if link.power_dbm is not None:
-        row |= {
-            "tx_power_dbm": link.tx.power_dbm,
-            "tx_cable_loss_db": link.tx.cable_loss_db,
-            "tx_gain_dbi": link.tx_gain_dbi,
-            "rx_gain_dbi": link.rx_gain_dbi,
-            "rx_cable_loss_db": link.rx.cable_loss_db,
-            "power_dbm": link.power_dbm,
-        }
+        row |= budget(link.tx, link.rx, (link.tx_gain_dbi, link.rx_gain_dbi), link.power_dbm)
     return row
+
+
+def free_space_db(model: pc.Model, distance_m: float) -> Any:
+    """Return the loss in free space at the model's frequency."""
+    frequency_hz = model.parameters["frequency_hz"]
+    return pc.model("free_space", frequency_hz=frequency_hz, out_of_range="ignore").loss_db(
+        distance_m
+    )
+
+
+def budget(tx: Site, rx: Site, gains_dbi: tuple[float, float], power_dbm: float) -> Row:
+    """Return the lines that a link has only with a power."""
+    return {
+        "tx_power_dbm": tx.power_dbm,
+        "tx_cable_loss_db": tx.cable_loss_db,
+        "tx_gain_dbi": gains_dbi[0],
+        "rx_gain_dbi": gains_dbi[1],
+        "rx_cable_loss_db": rx.cable_loss_db,
+        "power_dbm": power_dbm,
+    }
 
 
 def from_file(
@@ -105,16 +116,20 @@ def among(model: pc.Model, terrain: pc.Terrain, sites: Sequence[Site], **step: A
     quiet = model.bind(out_of_range="ignore") if model._policy == "warn" else model
     if "rx_height_m" not in model.parameters and "tx_height_m" in model.parameters:
         quiet = quiet.bind(rx_height_m=height_of(Site(0, 0), model, "tx_height_m"))
-    rows = []
+    check_geometry(model, terrain)
+    rows, doubt = [], _doubts.filled_ground(terrain, map(place_of, sites))
     for tx, rx in (itertools.permutations if all(powered) else itertools.combinations)(sites, 2):
         if place_of(tx) != place_of(rx):
             try:
-                link = terrain_link(quiet, terrain, tx, rx, **step)
+                link = link_between(quiet, terrain, tx, rx, **step)
             except InputError as error:
                 raise InputError(f"{tx.name} to {rx.name}: {error}") from None
             rows.append({"tx": tx.name, "rx": rx.name, **row_of(link)})
+            doubt = doubt or _doubts.sea_as_land(terrain, link.model, link.profile)
     if not rows:
         raise InputError("a table of links needs sites at two places or more")
+    if doubt:
+        warnings.warn(doubt, ValidityWarning, stacklevel=1)
     if (outside := sum(not row["in_range"] for row in rows)) and model._policy == "warn":
         message = f"{model.name}: {outside} of {len(rows)} links are outside the valid range"
         warnings.warn(message, ValidityWarning, stacklevel=1)

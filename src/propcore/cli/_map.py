@@ -7,15 +7,15 @@ from typing import Annotated, Any
 import typer
 
 from propcore._errors import InputError, import_extra
-from propcore.cli import _ground_options as ground
-from propcore.cli import _options as option
-from propcore.cli._ground_options import text
+from propcore.cli._ground_options import Shared, Words, text, with_shared
 
 _GEOTIFF, _PICTURES = (".tif", ".tiff"), (".png", ".svg", ".pdf", ".kmz")
 
 
+@with_shared
 def map_command(
-    words: ground.Words,
+    shared: Shared,
+    words: Words,
     output: Annotated[
         list[Path],
         typer.Option(
@@ -25,39 +25,15 @@ def map_command(
     radius: Annotated[
         str | None, text("--radius", "VALUE", "Around each site, such as 30km; or all of a scene.")
     ] = None,
-    terrain: ground.Terrain = None,
-    scene: ground.Scene = None,
-    scene_options: ground.SceneOptions = None,
     inside: Annotated[bool, typer.Option("--inside", help="Map inside buildings too.")] = False,
     site: Annotated[list[str] | None, text("--site", "LAT,LON", "Or a .qth. Repeatable.")] = None,
-    sites: ground.Sites = None,
-    frequency: option.Frequency = None,
-    tx_height: option.TxHeight = None,
-    rx_height: option.RxHeight = None,
     resolution: Annotated[
         str | None, text("--resolution", "VALUE", "Of a pixel; by default the terrain's.")
     ] = None,
-    spacing: ground.Spacing = None,
-    power: ground.Power = None,
-    antenna: ground.Antenna = None,
-    tx_gain: ground.TxGain = None,
-    azimuth: ground.Azimuth = None,
-    downtilt: ground.Downtilt = None,
-    cable_loss: ground.CableLoss = None,
     limits: Annotated[
         str | None, text("--limits", "LOW..HIGH", "The ends of the color scale, such as -110..-60.")
     ] = None,
     workers: Annotated[int, text("--workers", "N", "Threads to use; -1 for every core.")] = 1,
-    out_of_range: option.OutOfRange = "warn",
-    crs: ground.Crs = None,
-    unit: ground.Unit = None,
-    fill: ground.Fill = None,
-    clutter: ground.Clutter = None,
-    clutter_classes: ground.ClutterClasses = None,
-    clutter_fill: ground.ClutterFill = None,
-    columns: ground.Columns = None,
-    encoding: ground.Encoding = None,
-    decimal: ground.Decimal = None,
 ) -> None:
     """Map the loss, or with --power the received power, over terrain or in a scene.
 
@@ -75,44 +51,26 @@ def map_command(
 
     _check_outputs(output)
     ends = None if limits is None else _read_limits(limits)
-    if not site and not sites:
+    if not site and not shared.sites:
         raise InputError("give --site LATITUDE,LONGITUDE, or a list with --sites")
-    kmz = any(path.suffix.lower() == ".kmz" for path in output)
-    _scene.check_options(scene, scene_options or inside, terrain=terrain, spacing=spacing)
-    _scene.check_options(scene, None, fill=fill, clutter_file=clutter, **{"output .kmz": kmz})
-    if not scene and not radius:
+    fields = _ground.site_fields(shared)
+    sizes = _ground.quantities(radius_m=radius, resolution_m=resolution, spacing_m=shared.spacing)
+    if shared.scene:
+        if any(path.suffix.lower() == ".kmz" for path in output):
+            raise InputError("--output .kmz does not go with --scene")
+        scene = _scene.open_scene(shared.scene, shared)
+        masts = _scene.read_masts(scene, shared, site or (), fields)
+        _write(_scene.coverage(words, scene, shared, masts, sizes, inside, workers), output, ends)
+        return
+    if inside:
+        raise InputError("--inside needs --scene")
+    if not radius:
         raise InputError("give --radius, such as 30km")
-    link = option.link_settings(frequency, None, tx_height, rx_height)
-    try:
-        fields = _ground.site_fields(
-            antenna,
-            power_dbm=power,
-            gain_dbi=tx_gain,
-            azimuth_deg=azimuth,
-            downtilt_deg=downtilt,
-            cable_loss_db=cable_loss,
-        )
-        if scene:
-            built = _scene.open_scene(scene, scene_options, crs=crs, unit=unit)
-            radio = _scene.Radio(words, frequency, tx_height, rx_height, out_of_range)
-            reading = {"columns": columns, "encoding": encoding, "decimal": decimal}
-            masts = _scene.read_masts(built, radio, site or (), sites, fields, reading)
-            sizes = _ground.quantities(radius_m=radius, resolution_m=resolution)
-            _write(_scene.coverage(built, radio, masts, sizes, inside, workers), output, ends)
-            return
-        model = _ground.read_model(words, link, out_of_range, tx_gain_dbi=tx_gain)
-        model, listed = _stations.transmitters(model, site or (), "--site", fields)
-        if sites:
-            listed += _ground.read_sites(sites, columns, fields, encoding=encoding, decimal=decimal)
-        result = terrain_map(
-            model,
-            _ground.open_terrain(terrain, crs, unit, fill, clutter, clutter_classes, clutter_fill),
-            listed,
-            workers=workers,
-            **_ground.quantities(radius_m=radius, resolution_m=resolution, spacing_m=spacing),
-        )
-    except InputError as error:
-        raise _ground.in_options(error) from None
+    model = _ground.read_model(words, shared)
+    model, listed = _stations.transmitters(model, site or (), "--site", fields)
+    if shared.sites:
+        listed += _ground.read_sites(shared.sites, shared, fields)
+    result = terrain_map(model, _ground.open_terrain(shared), listed, workers=workers, **sizes)
     height, width = result.loss_db.shape
     print(
         f"{width:,} by {height:,} pixels of {round(result.resolution_m, 2):g} m; "

@@ -4,13 +4,14 @@ import math
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import propcore as pc
 from propcore._errors import InputError
-from propcore.cli import _ground, _words
+from propcore.cli import _ground, _link_rows
+from propcore.cli._ground_options import Shared
 from propcore.coverage import SceneLink, SceneMap, Site
 from propcore.coverage._scene import Mast, in_scene, link_of, map_of
 from propcore.files import parse_quantity
@@ -18,33 +19,10 @@ from propcore.geometry._frame import Floats
 from propcore.geometry._scene_load import read_scene
 
 
-class Radio(NamedTuple):
-    """The model and its link, as typed."""
-
-    words: Sequence[str]
-    frequency: Sequence[str] | None
-    tx_height: Sequence[str] | None
-    rx_height: Sequence[str] | None
-    policy: Any
-
-    def model(self, scene: pc.Scene) -> pc.Model:
-        """Return the model with its scene."""
-        link: _words.Settings = [("frequency_hz", text) for text in self.frequency or ()]
-        found = _ground.read_model(self.words, link, self.policy, scene=True)
-        return in_scene(found, {"scene": scene})[0]
-
-
-def check_options(scene: Path | None, of_scenes: Any, **of_terrain: Any) -> None:
-    """Refuse the options that would do nothing."""
-    if of_scenes and not scene:
-        raise InputError("--scene-option and --inside need --scene")
-    for name in (name for name, value in of_terrain.items() if value and scene):
-        raise InputError(f"--{name.replace('_', '-')} does not go with --scene")
-
-
-def open_scene(path: Path, settings: Sequence[str] | None, **options: Any) -> pc.Scene:
+def open_scene(path: Path, shared: Shared) -> pc.Scene:
     """Return the scene, and say what its reader assumed."""
-    for setting in settings or ():
+    options: dict[str, Any] = {"crs": shared.crs, "unit": shared.unit}
+    for setting in shared.scene_option or ():
         name, _, text = (part.strip() for part in setting.partition("="))
         if not text:
             raise InputError(
@@ -94,60 +72,46 @@ def _placed(scene: pc.Scene, site: Site, place_m: Any = None) -> Floats:
 
 
 def link(
+    model: pc.Model,
     scene: pc.Scene,
-    radio: Radio,
-    start: str,
-    end: str,
+    shared: Shared,
+    ends: tuple[str, str],
     sender: Mapping[str, Any],
     receiver: Mapping[str, Any],
-) -> tuple[SceneLink, list[dict[str, Any]]]:
-    """Return the link and its one row."""
-    model = radio.model(scene)
-    tx_m = _position_m(start, "--tx", scene, _height_m(radio.tx_height, "tx"))
-    rx_m = _position_m(end, "--rx", scene, _height_m(radio.rx_height, "rx"))
+) -> tuple[SceneLink, _link_rows.Row]:
+    """Return the link and its row."""
+    model = in_scene(model, {"scene": scene})[0]
+    tx_m = _position_m(ends[0], "--tx", scene, _height_m(shared.tx_height, "tx"))
+    rx_m = _position_m(ends[1], "--rx", scene, _height_m(shared.rx_height, "rx"))
     tx, rx = Site(0, 0, **sender), Site(0, 0, **receiver)
-    if receiver and tx.power_dbm is None:
-        raise InputError("--rx-gain and --rx-cable-loss need --power")
     found = link_of(model, scene, Mast(tx_m, tx), rx_m)
     distance_m, (east, north, _) = math.dist(tx_m, rx_m), rx_m - tx_m
-    free_space = pc.model("free_space", frequency_hz=model.parameters["frequency_hz"])
     row: dict[str, Any] = {
         "distance_m": distance_m,
         "azimuth_deg": math.degrees(math.atan2(east, north)) % 360,
         "state": "indoors" if found.inside else "in sight" if found.los else "obstructed",
         "faces_crossed": len(scene.crossings(tx_m, rx_m).face),
         **({} if found.paths is None else {"path_count": found.paths.count}),
-        "free_space_db": free_space.loss_db(distance_m, out_of_range="ignore"),
+        "free_space_db": _link_rows.free_space_db(model, distance_m),
         "loss_db": found.loss_db,
         "in_range": found.in_range,
     }
     if found.loss_db == math.inf:
         print(f"{model.name} finds no path to the receiver", file=sys.stderr)
     if found.power_dbm is not None:
-        row |= {
-            "tx_power_dbm": tx.power_dbm,
-            "tx_cable_loss_db": tx.cable_loss_db,
-            "tx_gain_dbi": found.tx_gain_dbi,
-            "rx_gain_dbi": rx.gain_dbi,
-            "rx_cable_loss_db": rx.cable_loss_db,
-            "power_dbm": found.power_dbm + rx.gain_dbi - rx.cable_loss_db,
-        }
-    return found, [row]
+        power_dbm = found.power_dbm + rx.gain_dbi - rx.cable_loss_db
+        row |= _link_rows.budget(tx, rx, (found.tx_gain_dbi, rx.gain_dbi), power_dbm)
+    return found, row
 
 
 def read_masts(
-    scene: pc.Scene,
-    radio: Radio,
-    typed: Sequence[str],
-    path: Path | None,
-    fields: Mapping[str, Any],
-    reading: Mapping[str, Any],
+    scene: pc.Scene, shared: Shared, typed: Sequence[str], fields: Mapping[str, Any]
 ) -> list[Mast]:
     """Return the sites that were typed, and those of a list in meters or degrees."""
-    tx_m = _height_m(radio.tx_height, "tx")
+    tx_m = _height_m(shared.tx_height, "tx")
     masts = [Mast(_position_m(text, "--site", scene, tx_m), Site(0, 0, **fields)) for text in typed]
-    if path is not None:
-        places = _ground.read_site_list(path, **reading)
+    if path := shared.sites:
+        places = _ground.read_site_list(path, shared)
         x_m, y_m = places.x_m, places.y_m
         for index, site in enumerate(_ground.sites_of(places, path, {**fields, "height_m": tx_m})):
             place_m = None if x_m is None or y_m is None else (x_m[index], y_m[index])
@@ -156,24 +120,27 @@ def read_masts(
 
 
 def coverage(
+    words: Sequence[str],
     scene: pc.Scene,
-    radio: Radio,
+    shared: Shared,
     masts: Sequence[Mast],
     sizes: Mapping[str, float],
     inside: bool,
     workers: int,
 ) -> SceneMap:
     """Return the map, and say what it holds."""
-    model = None if list(radio.words) == ["los"] else radio.model(scene)
-    if (rx_m := _height_m(radio.rx_height, "rx")) is None:
+    model = None
+    if list(words) != ["los"]:
+        model = in_scene(_ground.read_model(words, shared), {"scene": scene})[0]
+    if (rx_m := _height_m(shared.rx_height, "rx")) is None:
         raise InputError("give --rx-height, the z at which the map is drawn")
     radius_m, resolution_m = sizes.get("radius_m"), sizes.get("resolution_m")
     result = map_of(model, scene, masts, rx_m, radius_m, resolution_m, inside, workers)
-    words = [f"{np.count_nonzero(result.los):,} are in sight"]
+    facts = [f"{np.count_nonzero(result.los):,} are in sight"]
     if result.loss_db is not None:
-        words = [f"{np.isfinite(result.loss_db).sum():,} have a value"]
-        words += [f"{none:,} have no path"] if (none := np.isinf(result.loss_db).sum()) else []
-    words += [f"{result.inside.sum():,} lie inside buildings"] if result.inside.any() else []
+        facts = [f"{np.isfinite(result.loss_db).sum():,} have a value"]
+        facts += [f"{none:,} have no path"] if (none := np.isinf(result.loss_db).sum()) else []
+    facts += [f"{result.inside.sum():,} lie inside buildings"] if result.inside.any() else []
     size = f"{len(result.x_m):,} by {len(result.y_m):,} pixels of {result.resolution_m:g} m"
-    print(f"{size}; {', '.join(words)}")
+    print(f"{size}; {', '.join(facts)}")
     return result

@@ -1,14 +1,15 @@
 """One link over terrain: its loss, its budget and its clearance."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from propcore._errors import InputError
+from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model
 from propcore.core._parts import takes_profile
-from propcore.coverage import _inputs, _site
+from propcore.coverage import _doubts, _inputs, _site
 from propcore.coverage._site import Site
 from propcore.geometry._frame import Floats
 from propcore.geometry._mosaic import geodesic
@@ -102,11 +103,22 @@ def terrain_link(
     found = _inputs.checked_model(model, parameters)
     _inputs.check_geometry(found, terrain)
     tx, rx = _site.as_site(tx, "tx"), _site.as_site(rx, "rx")
+    link = link_between(found, terrain, tx, rx, spacing_m)
+    filled = _doubts.filled_ground(terrain, map(_site.place_of, (tx, rx)))
+    if doubt := filled or _doubts.sea_as_land(terrain, link.model, link.profile):
+        warnings.warn(doubt, ValidityWarning, stacklevel=2)
+    return link
+
+
+def link_between(
+    model: Model, terrain: Terrain, tx: Site, rx: Site, spacing_m: float | None = None
+) -> TerrainLink:
+    """Return the link between two sites, by a model that has been checked."""
     start, end = _site.place_of(tx), _site.place_of(rx)
     profile = terrain.profile(start, end, spacing_m=spacing_m)
     forward_deg, back_deg, _ = geodesic().inv(*start[::-1], *end[::-1])
-    found = found.bind(**_inputs.positions(found, start, end))
-    return link_over(found, profile, tx, rx, (forward_deg % 360, back_deg % 360))
+    model = model.bind(**_inputs.positions(model, start, end))
+    return link_over(model, profile, tx, rx, (forward_deg % 360, back_deg % 360))
 
 
 def link_over(

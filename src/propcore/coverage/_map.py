@@ -11,11 +11,12 @@ import numpy as np
 from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model
 from propcore.core._broadcast import accept_workers
-from propcore.coverage import _inputs, _site
+from propcore.coverage import _doubts, _inputs, _site
 from propcore.coverage._fan import MOST_RADIUS_M, Fan, run_all
 from propcore.coverage._grid import Disc, Grid, Wedge
 from propcore.coverage._losses import Losses
 from propcore.coverage._result import TerrainMap
+from propcore.coverage._sea import ZonedFan
 from propcore.coverage._site import Site
 from propcore.geometry._frame import Floats
 from propcore.geometry._terrain import Terrain, is_number, length
@@ -74,11 +75,13 @@ def terrain_map(
     for center, _ in masts:
         terrain._ground.require_tiles(center, min(radius_m - resolution_m, MOST_RADIUS_M))
     sizes = {"radius_m": radius_m, "resolution_m": resolution_m, "spacing_m": spacing_m}
+    doubt = _doubts.filled_ground(terrain, (center for center, _ in masts))
     for (center, tx_m), numbers in masts.items():
-        fan = Fan(losses, terrain, center, (tx_m, rx_m), **sizes)
+        fan = ZonedFan(losses, terrain, center, (tx_m, rx_m), **sizes)
         paint = functools.partial(_paint, result, fan, Disc(grid, center), numbers)
         run_all(paint, fan.wedges, threads)
-    return replace(result, notes=_report(result, losses))
+        doubt = doubt or _doubts.sea_around(terrain, found, center, tx_m, radius_m, fan.cells())
+    return replace(result, notes=_report(result, losses, doubt))
 
 
 def _listed(sites: Any, model: Model) -> tuple[Site, ...]:
@@ -133,8 +136,8 @@ def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], wedge: 
         result.in_range.ravel()[won] = flags[better] == 0
 
 
-def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
-    """Apply the model's range policy, and return what there is to say of its ranges."""
+def _report(result: TerrainMap, losses: Losses, doubt: str) -> tuple[str, ...]:
+    """Apply the model's range policy, and return what there is to say of the map."""
     policy = result.model._policy
     impossible, outside = losses.impossible_text(), losses.outside_text()
     if impossible and result.pixel_count == 0 and policy != "nan":
@@ -145,7 +148,8 @@ def _report(result: TerrainMap, losses: Losses) -> tuple[str, ...]:
         outside = (
             f"{result.outside_count:,} of {result.pixel_count:,} pixels are out of range: {outside}"
         )
-    notes = tuple(filter(None, [impossible, outside]))
-    if warning := {"warn": "; ".join(notes), "ignore": impossible}.get(policy):
+    notes = tuple(filter(None, [doubt, impossible, outside]))
+    told = {"warn": notes, "ignore": (doubt, impossible)}.get(policy, (doubt,))
+    if warning := "; ".join(filter(None, told)):
         warnings.warn(warning, ValidityWarning, stacklevel=3)
     return notes

@@ -1,20 +1,18 @@
 """`TerrainMap`, and its GeoTIFF."""
 
-import math
 import os
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from propcore._errors import import_extra
 from propcore.core import Model
 from propcore.coverage._grid import Grid
 from propcore.coverage._site import Site
-from propcore.files import atomic_write
 from propcore.geometry._frame import Floats
+from propcore.geometry._raster import write_geotiff
 from propcore.geometry._terrain import Terrain
+from propcore.geometry._tiles import WGS84
 
 _UNITS = {"loss_db": "dB", "power_dbm": "dBm", "best_server": "", "in_range": ""}
 _BLOCK = 256
@@ -27,7 +25,7 @@ class TerrainMap:
     `best_server` is the index in `sites` of the strongest, or without powers of that with the
     least loss; the other layers are that site's. Where there is none it is -1, and the loss and
     power are NaN. `longitude_deg` rises steadily, so it may pass 180. `notes` says which of the
-    model's ranges were left.
+    model's ranges were left, and what is doubtful in the terrain.
     """
 
     __module__ = "propcore"
@@ -90,36 +88,18 @@ class TerrainMap:
 
     def to_geotiff(self, path: str | os.PathLike[str]) -> None:
         """Write the layers as named bands in EPSG:4326, with NaN where there is no value."""
-        rasterio = import_extra("rasterio", "geo", "A GeoTIFF")
-        layers: dict[str, Any] = {
-            n: getattr(self, n) for n in _UNITS if getattr(self, n) is not None
-        }
         height, width = self.loss_db.shape
         west, south, east, north = self.bounds
-        steps = (east - west) / width, (south - north) / height
-        with rasterio.MemoryFile() as memory:
-            with memory.open(
-                driver="GTiff",
-                width=width,
-                height=height,
-                count=len(layers),
-                dtype="float32",
-                nodata=math.nan,
-                crs="EPSG:4326",
-                transform=rasterio.Affine(steps[0], 0, west, 0, steps[1], north),
-                compress="deflate",
-                interleave="band",
-                tiled=True,
-            ) as image:
-                for top in range(0, height, _BLOCK):
-                    rows = slice(top, min(top + _BLOCK, height))
-                    bands = np.stack([layer[rows] for layer in layers.values()], dtype=np.float32)
-                    bands[:, self.best_server[rows] < 0] = np.nan
-                    image.write(bands, window=((rows.start, rows.stop), (0, width)))
-                image.descriptions, image.units = tuple(layers), tuple(_UNITS[n] for n in layers)
-                image.update_tags(model=repr(self.model), radius_m=self.radius_m)
-            with atomic_write(path, "wb") as file:
-                file.write(memory.getbuffer())
+        write_geotiff(
+            path,
+            {name: getattr(self, name) for name in _UNITS if getattr(self, name) is not None},
+            _UNITS,
+            (self.longitude_deg[0], self.latitude_deg[0]),
+            ((east - west) / width, (north - south) / height),
+            WGS84,
+            blank=lambda rows: self.best_server[rows] < 0,
+            tags={"model": repr(self.model), "radius_m": self.radius_m},
+        )
 
     def __repr__(self) -> str:
         height, width = self.loss_db.shape

@@ -9,7 +9,7 @@ from propcore._errors import InputError, suggestion
 
 ZONES = ("inland", "coastal", "sea")  # In the order of their codes.
 # No ground is beyond these, and the usual marks of a void are: -9999, -32768, 32767.
-_LOWEST_M, _HIGHEST_M = -9000.0, 30000.0
+LOWEST_M, _HIGHEST_M = -9000.0, 30000.0
 # Distances count as even if they are off by no more than this share of the length.
 _EVEN = 1e-12
 
@@ -21,8 +21,8 @@ def elevations(elevation_m: Any) -> NDArray[np.float64]:
         raise InputError(
             f"Profile: elevation_m needs two points or more; its shape is {array.shape}"
         )
-    if array.size and not _LOWEST_M <= array.min() <= array.max() <= _HIGHEST_M:
-        ground = (array >= _LOWEST_M) & (array <= _HIGHEST_M)
+    if array.size and not LOWEST_M <= array.min() <= array.max() <= _HIGHEST_M:
+        ground = (array >= LOWEST_M) & (array <= _HIGHEST_M)
         _require(ground, array, "elevation_m", "is a void, not a height of the ground; fill it")
     return array
 

@@ -14,6 +14,7 @@ from propcore.files._text import PathLike
 from propcore.geometry._frame import Floats, _degrees
 from propcore.geometry._mosaic import geodesic, join_tiles
 from propcore.geometry._profile import Profile
+from propcore.geometry._profile_checks import LOWEST_M, ZONES
 from propcore.geometry._surface import Surface, destinations
 from propcore.geometry._tiles import WGS84, Tile, find_tiles, parse_crs
 
@@ -24,6 +25,7 @@ MOST_POINTS = 1_000_000
 # Below the Dead Sea's shore lie the sea floor and undeclared marks for no data, such as -9999.
 _GROUND_M = -500.0, 9000.0
 _CLUTTER_M = 0.0, 1000.0
+_SEA_TOLERANCE_M = 1e-3  # Cells are float32.
 
 
 class Terrain:
@@ -39,10 +41,12 @@ class Terrain:
 
     __module__ = "propcore"
 
-    def __init__(self, _ground: Surface, _clutter: Surface | None = None, /) -> None:
+    def __init__(
+        self, _ground: Surface, _clutter: Surface | None = None, _sea_m: float | None = None, /
+    ) -> None:
         if not isinstance(_ground, Surface):
             raise InputError("make a Terrain with Terrain.open(path) or Terrain.from_array(...)")
-        self._ground, self._clutter = _ground, _clutter
+        self._ground, self._clutter, self._sea_m = _ground, _clutter, _sea_m
 
     @classmethod
     def open(
@@ -52,6 +56,7 @@ class Terrain:
         crs: Any = None,
         unit: str | None = None,
         fill_m: float | None = None,
+        sea_level_m: float | None = None,
         clutter: Source | None = None,
         clutter_classes_m: Mapping[int, float] | None = None,
         clutter_fill_m: float | None = None,
@@ -68,6 +73,9 @@ class Terrain:
             ``"m"``, ``"ft"`` or ``"us-ft"``: that of a GeoTIFF's heights, whatever the file says.
         fill_m
             The height that stands in for voids and missing tiles. Without it they are errors.
+        sea_level_m
+            Ground at or below this height, usually 0, is sea: it is raised to that height, and
+            profiles have the zone ``"sea"`` there. Without it all is inland.
         clutter
             Rasters of the height of buildings and trees above the ground, or of land cover.
         clutter_classes_m
@@ -77,11 +85,13 @@ class Terrain:
         """
         if clutter is None and (clutter_classes_m is not None or clutter_fill_m is not None):
             raise InputError("clutter_classes_m and clutter_fill_m need clutter, a raster")
-        ground = _ground(_label(source), find_tiles(source, crs, unit), fill_m)
+        sea_m = _height(sea_level_m, "sea_level_m", _GROUND_M)
+        ground = _ground(_label(source), find_tiles(source, crs, unit), fill_m, sea_m)
         if clutter is None:
-            return cls(ground)
+            return cls(ground, None, sea_m)
         tiles = find_tiles(clutter, crs, unit if clutter_classes_m is None else "m")
-        return cls(ground, _clutter(_label(clutter), tiles, clutter_classes_m, clutter_fill_m))
+        cover = _clutter(_label(clutter), tiles, clutter_classes_m, clutter_fill_m)
+        return cls(ground, cover, sea_m)
 
     @classmethod
     def from_array(
@@ -91,6 +101,7 @@ class Terrain:
         bounds: Sequence[float],
         crs: Any = WGS84,
         fill_m: float | None = None,
+        sea_level_m: float | None = None,
         clutter_m: ArrayLike | None = None,
     ) -> "Terrain":
         """Copy a grid whose rows run from north to south. NaN and masked cells are voids.
@@ -98,13 +109,13 @@ class Terrain:
         `bounds` are the outer edges of its cells in `crs`: west, south, east, north. `clutter_m`
         is a second grid within the same bounds.
         """
-        ground = _ground(
-            "the array", [_array_tile(elevation_m, "elevation_m", bounds, crs)], fill_m
-        )
+        sea_m = _height(sea_level_m, "sea_level_m", _GROUND_M)
+        tile = _array_tile(elevation_m, "elevation_m", bounds, crs)
+        ground = _ground("the array", [tile], fill_m, sea_m)
         if clutter_m is None:
-            return cls(ground)
+            return cls(ground, None, sea_m)
         tile = _array_tile(clutter_m, "clutter_m", bounds, crs)
-        return cls(ground, _clutter("the array", [tile], None, None))
+        return cls(ground, _clutter("the array", [tile], None, None), sea_m)
 
     @property
     def spacing_m(self) -> float:
@@ -133,14 +144,25 @@ class Terrain:
             )
         count = int(point_counts(np.asarray(length_m), step_m))
         points = destinations(first, azimuth_deg, np.linspace(0, length_m, count))
-        return Profile(
+        profile = Profile(
             self._ground.at(*points),
             spacing_m=length_m / (count - 1),
             clutter_m=self._clutter.at(*points) if self._clutter else None,
         )
+        return profile if self._sea_m is None else with_sea(profile, self._sea_m)
 
     def __repr__(self) -> str:
         return f"<pc.Terrain of {self._ground.name}, cells of {round(self.spacing_m, 2):g} m>"
+
+
+def with_sea(profile: Profile, level_m: float) -> Profile:
+    """Return the profile with the sea's surface and zone wherever the ground is not above it."""
+    sea = profile.elevation_m <= level_m + _SEA_TOLERANCE_M
+    zone = np.where(sea, np.uint8(ZONES.index("sea")), np.uint8(ZONES.index("inland")))
+    elevation_m = np.maximum(profile.elevation_m, level_m)
+    return Profile._trusted(
+        profile._spacing_m, profile.distance_m, elevation_m, profile.clutter_m, zone
+    )
 
 
 def point_counts(length_m: Floats, spacing_m: float) -> NDArray[np.int64]:
@@ -191,9 +213,12 @@ def _height(value: Any, name: str, limits_m: tuple[float, float]) -> float | Non
     return None if value is None else float(value)
 
 
-def _ground(name: str, tiles: Sequence[Tile], fill_m: float | None) -> Surface:
-    mosaics = join_tiles(tiles, functools.partial(_within, _GROUND_M))
-    return Surface(name, mosaics, _height(fill_m, "fill_m", _GROUND_M), clutter=False)
+def _ground(name: str, tiles: Sequence[Tile], fill_m: float | None, sea_m: float | None) -> Surface:
+    fill_m, clean = _height(fill_m, "fill_m", _GROUND_M), functools.partial(_within, _GROUND_M)
+    if sea_m is not None:
+        fill_m = None if fill_m is None else max(fill_m, sea_m)
+        clean = functools.partial(_flooded, sea_m)
+    return Surface(name, join_tiles(tiles, clean), fill_m, clutter=False)
 
 
 def _clutter(
@@ -211,6 +236,10 @@ def _clutter(
 
 def _within(limits_m: tuple[float, float], cells: NDArray[Any], _name: str) -> NDArray[Any]:
     return np.where((cells >= limits_m[0]) & (cells <= limits_m[1]), cells, np.float32("nan"))
+
+
+def _flooded(sea_m: float, cells: NDArray[Any], name: str) -> NDArray[Any]:
+    return np.asarray(np.maximum(_within((LOWEST_M, _GROUND_M[1]), cells, name), sea_m))
 
 
 def _by_class(table: Mapping[int, float | None], cells: NDArray[Any], name: str) -> NDArray[Any]:

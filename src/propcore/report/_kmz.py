@@ -3,10 +3,11 @@
 import html
 import io
 import itertools
+import math
 import os
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.etree import ElementTree
 
@@ -19,6 +20,7 @@ from propcore.report._style import new_figure
 
 _TILE = 2048  # Viewers blur or crop an image that is larger than a texture.
 _OPACITY = 170
+_NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_kmz(
@@ -33,21 +35,16 @@ def write_kmz(
     document = _add(root, "Document", about)
     west, south, east, north = result.bounds
     height, width = scale.values.shape
-    down, across = (north - south) / height, (east - west) / width
+    down = (north - south) / height
     pictures = {"legend.png": _legend(scale)}
-    for top, left in itertools.product(range(0, height, _TILE), range(0, width, _TILE)):
-        values = scale.values[top : top + _TILE, left : left + _TILE]
+    strips = list(enumerate(_strips(west, east, width)))
+    for top, (number, (columns, sides)) in itertools.product(range(0, height, _TILE), strips):
+        values = scale.values[top : top + _TILE, columns]
         if np.isnan(values).all():
             continue
-        name = f"coverage_{top // _TILE}_{left // _TILE}.png"
+        name = f"coverage_{top // _TILE}_{number}.png"
         pictures[name] = _overlay(scale, values)
-        edge = (west + left * across + 180) % 360 - 180
-        box = {
-            "north": north - top * down,
-            "south": north - (top + len(values)) * down,
-            "east": edge + values.shape[1] * across,
-            "west": edge,
-        }
+        box = {"north": north - top * down, "south": north - (top + len(values)) * down, **sides}
         _add(document, "GroundOverlay", {"name": title, "Icon": {"href": name}, "LatLonBox": box})
     legend = _add(document, "ScreenOverlay", {"name": "Legend", "Icon": {"href": "legend.png"}})
     for tag, x, y in ("overlayXY", "0", "0"), ("screenXY", "0.01", "0.06"):
@@ -61,13 +58,28 @@ def write_kmz(
             archive.writestr(name, picture)
 
 
+def _strips(west: float, east: float, width: int) -> Iterator[tuple[slice, dict[str, float]]]:
+    """Yield the columns of each overlay, and its east and west within ±180 as KML 2.2 demands.
+
+    The column that longitude 180 cuts is a strip of its own on either side.
+    """
+    across = (east - west) / width
+    cuts: set[float] = {*range(0, width, _TILE), width}
+    if 0 < (seam := (180 - west) / across) < width:
+        cuts |= {math.floor(seam), seam, math.ceil(seam)}
+    for left, right in itertools.pairwise(sorted(cuts)):
+        start = west - 360 * (left >= seam)
+        sides = {"east": min(start + right * across, 180), "west": max(start + left * across, -180)}
+        yield slice(math.floor(left), math.ceil(right)), sides
+
+
 def _add(parent: ElementTree.Element, tag: str, content: Any) -> ElementTree.Element:
     element = ElementTree.SubElement(parent, tag)
     if isinstance(content, Mapping):
         for child, inner in content.items():
             _add(element, child, inner)
     else:
-        element.text = re.sub(r"[\x00-\x1f]", " ", str(content))  # XML has no control characters.
+        element.text = _NOT_XML.sub(" ", str(content))
     return element
 
 

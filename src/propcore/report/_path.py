@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RAY, _BLOCKED, _CLUTTER, _, _GRAZED = COLORS[:5]
-_GROUND, _SURFACE, _EARTH = "#D9CFBB", "#7A6A4F", "#BDB29B"
+_GROUND, _SURFACE, _EARTH, _SEA = "#D9CFBB", "#7A6A4F", "#BDB29B", "#8FB8C9"
 _MOST_LABELS = 4
 _STATES = {
     "clear": "clear line of sight",
@@ -59,6 +59,9 @@ def path_figure(link: TerrainLink) -> "Figure":
             axes.fill_between(km, low, high, color=color, linewidth=0, label=label, **look)
 
     fill(floor_m, ground_m, _GROUND, "ground")
+    if profile.zone is not None:
+        sea = np.interp(along_m, profile.distance_m, profile.zone == "sea") >= 0.5
+        fill(floor_m, ground_m, _SEA, "sea", where=sea)
     fill(floor_m, floor_m + bulge_m, _EARTH, f"earth's bulge, k = {factor:.3g}")
     if (top_m > ground_m).any():
         fill(ground_m, top_m, _CLUTTER, "clutter", alpha=0.6)

@@ -1,6 +1,7 @@
 """A scenario's ``[terrain]``: each site's links to the users' area, computed once."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,15 +10,16 @@ import numpy as np
 from msgspec.structs import asdict, replace
 from numpy.typing import NDArray
 
-from propcore._errors import InputError
+from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model
 from propcore.core._builder import Builder, Check, Slot
 from propcore.core._parameters import Interval
 from propcore.core._parts import takes_profile
 from propcore.core._scope import Scope
-from propcore.coverage._fan import Fan
+from propcore.coverage import _doubts
 from propcore.coverage._inputs import check_geometry
 from propcore.coverage._losses import Losses
+from propcore.coverage._sea import ZonedFan
 from propcore.coverage._site import effective_radius_m, ray_rise_m
 from propcore.geometry import Terrain, convex_hull
 from propcore.geometry._mosaic import geodesic
@@ -133,6 +135,8 @@ def survey(
                 own[places[chosen]] = values
         except InputError as error:
             raise InputError(f"terrain, from site {site.name}: {error}") from None
+    if users.doubt:
+        warnings.warn(f"terrain: {users.doubt}", ValidityWarning, stacklevel=1)
     return Relief(terrain, table, corner_m[0], corner_m[1], columns, cells)
 
 
@@ -211,12 +215,18 @@ class _Users:
         self._frequency_hz = network.scenario.radio.frequency_hz
         self._heights_m, self._least_m, self._digest = points_m[:, 2], least_m, digest
         self._degrees = np.array(network.frame.to_degrees(points_m[:, 0], points_m[:, 1]))
+        self.doubt = ""
+        if terrain._sea_m is not None:
+            digest(f"sea at {terrain._sea_m!r}".encode())
 
     def links(self, site: Site, found: Model) -> Iterator[tuple[NDArray[np.intp], Floats]]:
         """Yield the numbers of some points, and their rows of `Relief.cells`."""
         latitude, longitude = map(float, self._frame.to_degrees(site.x_m, site.y_m))
         start = np.full_like(self._degrees, [[longitude], [latitude]])
-        azimuth_deg, _, distance_m = geodesic().inv(*start, *self._degrees[::-1])
+        # With older NumPy, pyproj answers an array of one point with plain numbers.
+        azimuth_deg, _, distance_m = np.reshape(
+            geodesic().inv(*start, *self._degrees[::-1]), (3, -1)
+        )
         azimuth_deg, distance_m = azimuth_deg % 360, np.maximum(distance_m, self._least_m)
         parts = [part for part in found._parts if part.definition.kind == "profile"]
         # Any other model runs in the study itself, and needs only the heights of the ground.
@@ -225,18 +235,24 @@ class _Users:
         for value in (value for part in parts for value in part.values.values()):
             self._digest(np.asarray(getattr(value, "memory", ())).tobytes())
         heights_m = self._heights_m if parts else 0 * self._heights_m + 1
+        center, radius_m = (latitude, longitude), float(distance_m.max())
+        self.doubt = self.doubt or _doubts.filled_ground(self._terrain, [center])
         for rx_m in np.unique(heights_m).tolist():
-            fan = Fan(
-                Losses(own.bind(frequency_hz=self._frequency_hz, rx_height_m=rx_m)),
+            bound = own.bind(frequency_hz=self._frequency_hz, rx_height_m=rx_m)
+            fan = ZonedFan(
+                Losses(bound),
                 self._terrain,
-                (latitude, longitude),
+                center,
                 (site.height_m, rx_m),
-                radius_m=float(distance_m.max()),
+                radius_m=radius_m,
                 resolution_m=self._table.resolution_m or math.nan,
                 spacing_m=self._table.spacing_m or math.nan,
             )
             for cells in fan.cells():
                 self._digest(cells.tobytes())
+            self.doubt = self.doubt or _doubts.sea_around(
+                self._terrain, bound, center, site.height_m, radius_m, fan.cells()
+            )
             level = np.flatnonzero(heights_m == rx_m)
             for wedge, inside in fan.sort(azimuth_deg[level], distance_m[level]):
                 chosen = level[inside]
