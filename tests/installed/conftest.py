@@ -19,8 +19,8 @@ def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     leftovers = shutil.ignore_patterns("__pycache__", "*.egg-info")
     shutil.copytree(ROOT / "src", folder / "src", ignore=leftovers)
-    for path in [ROOT / "pyproject.toml", ROOT / "README.md", *ROOT.glob("LICENSE*")]:
-        shutil.copy(path, folder)
+    for name in ("pyproject.toml", "README.md", "LICENSE", "CREDITS.md"):
+        shutil.copy(ROOT / name, folder)
     # Without setup.py nothing compiles, and pyproject.toml still decides on all other files.
     (folder / "MANIFEST.in").write_text("recursive-include src *.so *.pyd\n")
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", cwd=folder)
