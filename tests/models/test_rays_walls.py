@@ -197,3 +197,16 @@ def test_a_link_so_short_that_it_would_gain_is_out_of_range(name):
     assert model.in_range().tolist() == [False, True]
     with pytest.warns(pc.ValidityWarning, match="below λ/4π.* 1 of 2"):
         model.loss_db(**{"rays": 16} if name == "ray_launching" else {})
+
+
+@pytest.mark.parametrize("name", ["multi_wall", "dominant_path", "ray_tracing", "ray_launching"])
+def test_positions_in_another_frame_than_the_scene_are_out_of_range(name):
+    model = bound(name, [pc.Wall((691_000, 5_334_000), (691_020, 5_334_000), 505, 515, BRICK)])
+    here, there = [691_010, 5_334_010, 507], [691_010, 5_333_990, 507]
+    assert model.in_range(**ends([here, [600_000, 5_334_000, 900]], there)).all()
+    for words, link in {
+        "far from the scene, which spans x = 691000 to": ends([0, 0, 507], [0, 20, 507]),
+        "far below the scene, which starts at z = 505": ends(here, [*there[:2], 1.5]),
+    }.items():
+        with pytest.raises(pc.InputError, match=words):
+            model.loss_db(**link, out_of_range="raise")

@@ -15,12 +15,15 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
+_NEARBY_M, _BELOW_M = 1000.0, 20.0
 
 
 def outside_ranges(
-    materials: Iterable[pc.Material], tx_m: Floats, rx_m: Floats, frequency_hz: Any
+    scene: pc.Scene, materials: Iterable[pc.Material], tx_m: Floats, rx_m: Floats, frequency_hz: Any
 ) -> Rules:
-    """Yield the links that are too short for a ray, and those outside a material's band."""
+    """Yield the links that miss the scene, are too short, or lie outside a material's band."""
+    if len(scene.faces):
+        yield from _astray(scene.bounds_m, tx_m, rx_m)
     with np.errstate(all="ignore"):
         way = rx_m - tx_m
         distance_m = np.sqrt(np.einsum("...k,...k", way, way))
@@ -34,6 +37,19 @@ def outside_ranges(
             band = kit.Interval(low_hz, high_hz).describe("Hz")
             names.add(f"{material.name or 'a material'} ({band})")
     yield outside, f"frequency_hz is outside the valid range of {', '.join(sorted(names))}"
+
+
+def _astray(bounds_m: Floats, tx_m: Floats, rx_m: Floats) -> Rules:
+    """Positions in another frame than the scene's would get the loss of free space."""
+    (west, south, bottom), (east, north, _) = bounds_m.tolist()
+    reach_m, apart = max(east - west, north - south, _NEARBY_M), np.False_
+    for axis, (low, high) in enumerate([(west, east), (south, north)]):
+        for beyond, edge in (np.less, low - reach_m), (np.greater, high + reach_m):
+            apart = apart | (beyond(tx_m[..., axis], edge) & beyond(rx_m[..., axis], edge))
+    spans = f"x = {west:.0f} to {east:.0f} m and y = {south:.0f} to {north:.0f} m"
+    yield apart, f"the link is far from the scene, which spans {spans},"
+    below = np.minimum(tx_m[..., 2], rx_m[..., 2]) < bottom - _BELOW_M
+    yield below, f"an antenna is far below the scene, which starts at z = {bottom:g} m,"
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:

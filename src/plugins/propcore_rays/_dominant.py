@@ -118,7 +118,7 @@ def _outside(
 ) -> Rules:
     kinds = _crossing.crossable(scene) if _is_indoor(scene, environment) else ()
     slabs = [material for material, _ in kinds if material.loss_db is None]
-    return outside_ranges(slabs, tx_position_m, rx_position_m, frequency_hz)
+    return outside_ranges(scene, slabs, tx_position_m, rx_position_m, frequency_hz)
 
 
 @kit.declare(

@@ -104,7 +104,7 @@ def _outside(
     kinds = _crossing.crossable(scene)
     unpublished = [kind[0] for kind in kinds if _published_db(*kind, law, losses) is None]
     slabs = [material for material in unpublished if material.loss_db is None]
-    yield from outside_ranges(slabs, tx_position_m, rx_position_m, frequency_hz)
+    yield from outside_ranges(scene, slabs, tx_position_m, rx_position_m, frequency_hz)
     if len(unpublished) < len(kinds):
         low, high = _BANDS_HZ[law]
         yield (

@@ -73,7 +73,7 @@ def outside(
     scene: pc.Scene, tx_position_m: Floats, rx_position_m: Floats, frequency_hz: Any
 ) -> Rules:
     """Yield the links that are out of range. A ray may meet any of the scene's materials."""
-    return outside_ranges(scene.materials, tx_position_m, rx_position_m, frequency_hz)
+    return outside_ranges(scene, scene.materials, tx_position_m, rx_position_m, frequency_hz)
 
 
 def for_each_setting(

@@ -128,11 +128,13 @@ class Scene:
         """The address for ``scene_at`` of native/scene.pxd, good while the scene lives."""
         return self._index.handle
 
-    @property
+    @cached_property
     def bounds_m(self) -> Floats:
         """The least and the greatest (x, y, z); zeros for an empty scene."""
         points = self.sides_m.reshape(-1, 3) if len(self.faces) else np.zeros((1, 3))
-        return np.array([points.min(axis=0), points.max(axis=0)])
+        bounds_m = np.array([points.min(axis=0), points.max(axis=0)])
+        bounds_m.flags.writeable = False
+        return bounds_m
 
     @cached_property
     def wedges(self) -> NDArray[Any]:
