@@ -84,3 +84,9 @@ def test_a_doubt_names_the_option_that_settles_it(command, header, options, mess
     assert done.status == 1
     assert message in done.err
     assert not Path("out").exists()
+
+
+def test_a_winner_that_left_readings_out_says_so(command):  # noqa: F811
+    rows = [f"{d},{40 + 20 * np.log10(d) + 9 * (d % 3):.1f},{d % 3}" for d in range(2, 40)]
+    Path("m.csv").write_text("\n".join(["distance (m),loss,brick", *rows, "45,120,", "50,130,"]))
+    assert "log_distance+obstacles lacks an input for 2 more readings" in command("fit m.csv").out

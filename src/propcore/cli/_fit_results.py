@@ -36,6 +36,11 @@ def show(found: Measurements, ranking: Sequence[Candidate], *, krige: bool, hint
         print(f"and {len(ranking) - _MOST_PRINTED} more")
     if len(ranking[-1].fit.residuals_db) < len(found.rows):
         print(f"The order, and all rows but the first, come from {MOST_RANKED:,} of the readings.")
+    if lacking := len(found.rows) - fit.used:
+        print(
+            f"{best.label} lacks an input for {lacking:,} more readings. "
+            "The errors of models that used those are not comparable."
+        )
     if hint and "frequency_hz" not in found.inputs:
         print("Most models need --frequency, and many --tx-height and --rx-height.")
     figures = [
