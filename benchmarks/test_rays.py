@@ -210,16 +210,27 @@ def test_map(measure):
     record(measure, lambda: mean_power(ours("Manhattan"), 2))
 
 
-@pytest.mark.ours("map of 85 x 85 cells, 10^6 launched rays")
+@pytest.mark.ours("the same map by launching")
 def test_launched_map(measure):
-    model = ours("Manhattan", "ray_launching", rays=16_000 if measure.quick else 1e6)
-    record(measure, lambda: mean_power(model, 1))
+    """Four spheres share a cell, as four traced points do."""
+    model = ours("Manhattan", "ray_launching", rays=16_000 if measure.quick else 1e5, radius_m=1.25)
+    record(measure, lambda: mean_power(model, 2))
     if not measure.quick:
-        print(f"launching: {map_error_db(mean_power(model, 1)):.2f} dB")
+        assert map_error_db(mean_power(model, 2)) <= map_error_db(mean_power(ours("Manhattan"), 2))
 
 
 @pytest.mark.peer("map of 85 x 85 cells at equal error", "Sionna RT", bar=3)
 def test_map_sionna(measure):
+    measure.record(sionna_map_ms(), "ms")
+
+
+@pytest.mark.peer("the same map by launching", "Sionna RT", bar=3)
+def test_launched_map_sionna(measure):
+    measure.record(sionna_map_ms(), "ms")
+
+
+@functools.cache
+def sionna_map_ms():
     """Its rays are the fewest that match our error; if 16 million do not, that run counts."""
     rt, scene = sionna_scene("Manhattan")
     solver, side_m = rt.RadioMapSolver(), CELL_M * CELLS
@@ -240,4 +251,4 @@ def test_map_sionna(measure):
         print(f"{rays} rays: {error_db:.2f} dB, against our {target_db:.2f} dB")
         if error_db <= target_db:
             break
-    measure.record(cpu_ms(lambda: solve(rays), 1), "ms")
+    return cpu_ms(lambda: solve(rays), 1)
