@@ -15,6 +15,7 @@ from propcore.study._reading import read_toml
 TEXT = "name,lat\nKöln,50.9°\n"
 
 
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     ("mark", "encoding"),
@@ -59,9 +60,28 @@ def test_what_is_not_text_is_refused(tmp_path, data, message):
         read_text(tmp_path / "a", max_bytes=100)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding", "read"),
+    [("Москва", "cp1251", "Ìîñêâà"), ("Plzeň", "cp1250", "Plzeò"), ("Köln", "cp1252", "Köln")],
+)
+def test_a_guessed_code_page_warns_with_the_word_in_doubt(tmp_path, name, encoding, read):
+    (tmp_path / "a").write_bytes(f"50°,name\n7°,{name}\n".encode(encoding))
+    with pytest.warns(UnicodeWarning, match=f"gives '{read}' in line 2.*set encoding"):
+        assert read_text(tmp_path / "a").endswith(f"{read}\n")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_named_code_page_and_signs_that_all_share_give_no_warning(tmp_path):
+    (tmp_path / "a").write_bytes("50°44’ ±2 µV".encode("cp1251"))
+    assert read_text(tmp_path / "a") == "50°44’ ±2 µV"
+    (tmp_path / "a").write_bytes("東京".encode("cp932"))
+    assert read_text(tmp_path / "a", "cp932") == "東京"
+
+
 def test_a_stray_byte_leaves_the_rest_of_utf8_alone(tmp_path):
     (tmp_path / "a").write_bytes("Münster 50°\n".encode() + "Café".encode("cp1252"))
-    assert read_text(tmp_path / "a") == "Münster 50°\nCafé"
+    with pytest.warns(UnicodeWarning, match="'Café' in line 2"):
+        assert read_text(tmp_path / "a") == "Münster 50°\nCafé"
 
 
 def test_a_scenario_takes_no_break_spaces_and_has_a_limit(tmp_path):

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
@@ -27,7 +28,14 @@ _SIGNATURES = {
     b"\x1f\x8b": "compressed with gzip; unpack it",
     b"%PDF-": "a PDF document, not text",
 }
-_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+# A word with a byte that is not ASCII, nor a space, sign or quote that Windows code pages share.
+_GUESSED_WORD = re.compile(
+    "[A-Za-z]{0,20}(?![\udc85\udc91-\udc97\udca0\udcb0\udcb1\udcb5])[\udc80-\udcff]"
+    "[A-Za-z\udc80-\udcff]{0,20}"
+)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -36,6 +44,7 @@ def read_text(path: PathLike, encoding: str | None = None, *, max_bytes: int = M
 
     Without `encoding`, a file that is not Unicode is read as Windows-1252. Digits, signs and
     separators are the same in every common code page, so that can garble a name but no number.
+    It warns, with the first word that may be wrong.
     """
     data = _read_bytes(path, max_bytes)
     for signature, kind in _SIGNATURES.items():
@@ -47,7 +56,7 @@ def read_text(path: PathLike, encoding: str | None = None, *, max_bytes: int = M
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path} holds binary data, not text: {control[0]!r} in line {line}")
-    return text
+    return text if text.isascii() else _as_windows(text, path)
 
 
 def beside(path: Path, suffix: str) -> Path | None:
@@ -83,27 +92,41 @@ def _decode(data: bytes, encoding: str | None, path: PathLike) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     if known is None:
-        return _utf8_or_windows(data)
+        return _utf8_or_stray(data)
     try:
         return data.decode(known)
-    except LookupError:
-        raise InputError(f"{path}: there is no text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         problem = f"is not {known} text" if marked or encoding else "holds binary data, not text"
         raise InputError(f"{path} {problem} (at byte {error.start})") from None
+    except (LookupError, ValueError):
+        raise InputError(f"{path}: there is no text encoding {encoding!r}") from None
 
 
-def _utf8_or_windows(data: bytes) -> str:
+def _utf8_or_stray(data: bytes) -> str:
+    """Return the text, with a surrogate for each byte whose code page is unknown."""
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
     # A row pasted from an older program should not garble the rest of a UTF-8 file.
     valid = data.decode("utf-8", "ignore")
     stray = len(data) - len(valid.encode())
-    if stray <= len(valid) - len(valid.encode("ascii", "ignore")):
-        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
-    with suppress(UnicodeDecodeError):
-        return data.decode("cp1252")
-    return data.decode("latin-1")
+    mostly_utf8 = stray <= len(valid) - len(valid.encode("ascii", "ignore"))
+    return data.decode("utf-8" if mostly_utf8 else "ascii", "surrogateescape")
+
+
+def _as_windows(text: str, path: PathLike) -> str:
+    """Read stray bytes as Windows-1252. Nothing in a file tells that from another code page."""
+    if not re.search("[\udc80-\udcff]", text):
+        return text
+    if word := _GUESSED_WORD.search(text):
+        line = text.count("\n", 0, word.start()) + 1
+        warnings.warn(
+            f"{path} is not Unicode and was read as Windows-1252, which gives "
+            f"{word[0].translate(_STRAY_BYTES)!r} in line {line}. If that is garbled, save the "
+            "file as UTF-8; for a table, you can instead set encoding, such as cp1251 or cp932",
+            UnicodeWarning,
+            stacklevel=1,  # One place, so that a file which is read twice warns once.
+        )
+    return text.translate(_STRAY_BYTES)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
