@@ -1,5 +1,6 @@
 """Tables that a model needs and that users must supply, from a file or from their data folder."""
 
+import contextlib
 import functools
 import os
 import sys
@@ -125,7 +126,7 @@ class UserData:
     def _checked(self, values: Any) -> Floats:
         try:
             array = np.array(values, np.float64)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             array = np.empty(0)
         if array.shape != self.shape or not np.isfinite(array).all():
             raise InputError(f"{self.title} must be finite numbers in the shape {self.shape}")
@@ -136,14 +137,15 @@ class UserData:
 
         from propcore.files import read_text
 
-        try:
+        version = _VERSION
+        with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
             stored = json.loads(read_text(path))
-            if (stored["version"], stored["name"]) == (_VERSION, self.name):
+            if (version := stored["version"]) == _VERSION and stored["name"] == self.name:
                 return self._checked(stored["values"])
-        except (ValueError, KeyError, TypeError):
-            pass
+        fault = f"has version {version!r}, and this propcore reads version {_VERSION}"
         raise InputError(
-            f"the stored copy of {self.title}, {path}, is damaged; "
+            f"the stored copy of {self.title}, {path}, "
+            f"{'is damaged' if version == _VERSION else fault}; "
             "run  propcore data add FILE  again"
         )
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from propcore._errors import InputError, PluginError, suggestion
 from propcore.antenna._function import Function, GainFunction
-from propcore.antenna._msi import is_msi, read_msi
+from propcore.antenna._msi import MAX_GAIN_DBI, is_msi, read_msi
 from propcore.antenna._relative import SUFFIXES, read_relative
 from propcore.antenna._shapes import Cuts, Element, Floats, Grid, Isotropic, Shape
 from propcore.antenna._steering import column_factor_db, into_antenna_frame
@@ -199,7 +199,7 @@ def load_antenna(
 
 def _read(path: Path, peak_dbi: float | None) -> Antenna:
     if peak_dbi is not None:
-        checked = _checked("peak_gain_dbi", peak_dbi, 100)
+        checked = _checked("peak_gain_dbi", peak_dbi, MAX_GAIN_DBI)
         if checked.ndim or np.isnan(checked):
             raise InputError(f"peak_gain_dbi must be one number, not {peak_dbi!r}")
         peak_dbi = float(checked)

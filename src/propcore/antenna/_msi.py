@@ -1,6 +1,5 @@
 """The MSI (Planet) pattern format: keyword lines, then a horizontal and a vertical cut."""
 
-import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +13,9 @@ from propcore.files._quantity import plain
 
 MAX_BYTES = 10_000_000
 MAX_GAP_DEG = 45
+MAX_GAIN_DBI = 100
+# Far beyond any mark for a null, such as 999.
+MAX_ATTENUATION_DB = 1e5
 # Measured cuts overshoot their stated peak a little. More means that they are not attenuations.
 MAX_OVERSHOOT_DB = 1.0
 
@@ -102,7 +104,7 @@ def _point(
     parts = [part for part in match.groups() if part] if match else []
     if parts and all(re.fullmatch(_NUMBER, part) for part in parts):
         angle, attenuation = (float(part.replace(",", ".")) for part in parts)
-        if abs(angle) <= 360 and math.isfinite(attenuation):
+        if abs(angle) <= 360 and abs(attenuation) <= MAX_ATTENUATION_DB:
             return angle, attenuation
     raise InputError(f"{place}: {content[:60]!r} is not {meaning}")
 
@@ -153,7 +155,10 @@ def _gain_dbi(keywords: dict[str, tuple[int, str]], path: Path) -> float:
         raise InputError(f"{path}, line {line}: the GAIN {text!r} is not a number in dBi or dBd")
     # The format's gain is over a dipole unless it says otherwise.
     gain = f"{match[2].replace(',', '.')} {match[1] or match[3] or 'dBd'}"
-    return parse_quantity(gain, f"{path}, line {line}: gain_dbi")
+    gain_dbi = parse_quantity(gain, f"{path}, line {line}: gain_dbi")
+    if abs(gain_dbi) > MAX_GAIN_DBI:
+        raise InputError(f"{path}, line {line}: the GAIN {text!r} is beyond ±{MAX_GAIN_DBI} dBi")
+    return gain_dbi
 
 
 def _frequency_hz(text: str) -> float | None:

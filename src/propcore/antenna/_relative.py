@@ -1,6 +1,5 @@
 """The pattern formats that state no gain: Radio Mobile's .ant, and SPLAT!'s .az and .el."""
 
-import math
 import re
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 from propcore._errors import InputError
 from propcore.antenna._msi import (
     _NUMBER,
+    MAX_ATTENUATION_DB,
     MAX_BYTES,
     MAX_GAP_DEG,
     MAX_OVERSHOOT_DB,
@@ -40,15 +40,18 @@ def _lines(path: Path) -> list[Line]:
     return lines
 
 
-def _number(line: Line, path: Path, meaning: str) -> float:
-    if re.fullmatch(_NUMBER, line[1]) and math.isfinite(value := float(line[1].replace(",", "."))):
-        return value
+def _number(line: Line, path: Path, meaning: str, limit: float) -> float:
+    if re.fullmatch(_NUMBER, line[1]):
+        value = float(line[1].replace(",", "."))
+        if abs(value) <= limit:
+            return value
     raise InputError(f"{path}, line {line[0]}: {line[1][:60]!r} is not {meaning}")
 
 
 def _radio_mobile(path: Path, peak_dbi: float) -> Cuts:
     lines = _lines(path)
-    gain_db = np.array([_number(line, path, "a Radio Mobile gain in dB") for line in lines])
+    meaning = "a Radio Mobile gain in dB"
+    gain_db = np.array([_number(line, path, meaning, MAX_ATTENUATION_DB) for line in lines])
     if len(lines) not in (360, 720):
         raise InputError(
             f"{path} has {len(lines)} values, but a Radio Mobile pattern has 360 horizontal ones "
@@ -88,7 +91,7 @@ def _splat(path: Path, peak_dbi: float) -> Cuts | Grid:
 
 def _azimuth_cut(path: Path) -> Floats:
     first, *lines = _lines(path)
-    rotation_deg = _number(first, path, "the pattern's rotation in degrees, alone on its line")
+    rotation_deg = _number(first, path, "the pattern's rotation in degrees, alone on its line", 720)
     angles, field = _fields(lines, path)
     gaps = np.diff(angles)
     # A file that is cut short leaves a wider gap at the end than any before it.

@@ -44,7 +44,7 @@ class Notation(NamedTuple):
         """Return degrees north or east."""
         if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]*)?[eE][+-]?[0-9]+°?", text):
             text = f"{float(text.rstrip('°')):.15f}"
-        match = _ANGLE.fullmatch(text)
+        match = _ANGLE.fullmatch(" ".join(text.split()))
         if not match:
             raise InputError("is not a coordinate such as 50.7354 or 50°44'07\"N")
         before, sign, *parts, after = match.groups()

@@ -7,7 +7,9 @@ from propcore.files._quantity import is_unit, plain
 # Words that say how a coordinate is written.
 _NOTATIONS = {"dd", "dms", "ddmmss", "decimal", "wgs84", "north", "south", "east", "west"}
 _HEMISPHERES = {"n", "s", "e", "w"}
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]{0,200}+)[)\]}]")
+_HUMP = re.compile("(?<=[a-z])(?=[A-Z]|dB)|(?<=^[XY])(?=[A-Z][a-z])")
+_LONGEST_UNIT = 12
 _WORD = re.compile(r"[^\W_]+|[°%]")
 
 
@@ -37,7 +39,7 @@ def split_header(header: str) -> tuple[str, str]:
         if units and len(words) > 1 and words[-1].lower() == "in":
             words.pop()
     if words and not units:
-        for hump in re.finditer("(?<=[a-z])(?=[A-Z]|dB)|(?<=^[XY])(?=[A-Z][a-z])", words[-1]):
+        for hump in _HUMP.finditer(words[-1], max(len(words[-1]) - _LONGEST_UNIT, 0)):
             if is_unit(words[-1][hump.start() :]):
                 units = [words[-1][hump.start() :]]
                 words[-1] = words[-1][: hump.start()]

@@ -13,7 +13,7 @@ from propcore._errors import InputError
 from propcore.files._text import PathLike
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\n]")
-_SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from propcore._errors import InputError, import_extra
 from propcore.files import parse_quantity
 from propcore.geometry._frame import Floats, LocalFrame
 from propcore.geometry._geojson import _DEGREES
-from propcore.geometry._objects import Building, Floor, Material
+from propcore.geometry._objects import FARTHEST_M, Building, Floor, Material
 from propcore.geometry._scene_file import Contents, Palette, as_material, slab
 
 DEFAULT_HEIGHT_M = 10.0
@@ -86,6 +86,9 @@ def from_osm(text: str) -> list[Outline]:
         raise InputError(f"it is not OpenStreetMap XML: {error}") from None
     except (KeyError, ValueError) as error:
         raise InputError(f"a node has no number for lat or lon: {error}") from None
+    for name, (longitude, latitude) in nodes.items():
+        if not (abs(longitude) <= 360 and abs(latitude) <= 90):
+            raise InputError(f"node {name} has lat {latitude:g} and lon {longitude:g}, not degrees")
     ways = {w.get("id"): [nodes.get(n.get("ref")) for n in w.iter("nd")] for w in root.iter("way")}
     outlines = []
     for item in itertools.chain(root.iter("way"), root.iter("relation")):
@@ -187,6 +190,8 @@ def _solid(
 def _on_plane(points: Floats, crs: Any, origin: Any) -> tuple[LocalFrame | None, Floats]:
     frame = None if origin is None else LocalFrame(*origin)
     if str(crs).lower() == "local":
+        if (farthest_m := np.abs(points).max()) > FARTHEST_M:
+            raise InputError(f"a corner lies {farthest_m:g} m out, beyond ±{FARTHEST_M:g} m")
         return frame, points
     longitude, latitude = points.T
     if crs is not None:

@@ -12,11 +12,21 @@ from propcore._errors import InputError, import_extra
 from propcore.files import read_text
 from propcore.files._text import _read_bytes
 from propcore.geometry._frame import Floats
-from propcore.geometry._objects import Mesh
-from propcore.geometry._scene_file import Contents, Palette, as_material, some, tidy, unit_m
+from propcore.geometry._objects import FARTHEST_M, Mesh
+from propcore.geometry._scene_file import (
+    UNITS_M,
+    Contents,
+    Palette,
+    as_material,
+    some,
+    tidy,
+    unit_m,
+)
 
-SUFFIXES = (".obj", ".stl", ".ply", ".gltf", ".glb")
+_GLTF = (".gltf", ".glb")
+SUFFIXES = (".obj", ".stl", ".ply", *_GLTF)
 MOST_BYTES = 500_000_000
+_FARTHEST = FARTHEST_M / min(UNITS_M.values())  # In any unit.
 Part = tuple[list[str], Floats, Any]
 
 
@@ -25,7 +35,7 @@ def from_mesh(
 ) -> Contents:
     """Return one mesh for each part, with the material that its name or its own material's has."""
     suffix, found, palette = path.suffix.lower(), Contents(), Palette(materials)
-    stated = suffix in (".gltf", ".glb")
+    stated = suffix in _GLTF
     if up not in (None, "y", "z"):
         raise InputError(f"up must be 'y' or 'z', not {up!r}")
     usual, unnamed = as_material(material or "concrete", "material"), set()
@@ -60,6 +70,8 @@ def _obj_parts(path: Path) -> Iterator[Part]:
         try:
             if key == "v":
                 vertices.append([float(words[k]) for k in range(3)])
+                if not all(abs(value) < _FARTHEST for value in vertices[-1]):
+                    raise ValueError
             elif key == "f":
                 places = [int(word.partition("/")[0]) for word in words]
                 if len(places) < 3 or not all(0 < abs(k) <= len(vertices) for k in places):
@@ -67,7 +79,7 @@ def _obj_parts(path: Path) -> Iterator[Part]:
                 corners = [k - 1 if k > 0 else k + len(vertices) for k in places]
                 faces.setdefault((material, owner), []).extend(_triangles(corners, vertices))
         except (ValueError, IndexError):
-            wanted = "three numbers" if key == "v" else "three or more vertices that exist"
+            wanted = "three coordinates" if key == "v" else "three or more vertices that exist"
             raise InputError(f"line {number} needs {wanted}: {line.strip()[:60]!r}") from None
         owner = " ".join(words) if key in ("o", "g") and words else owner
         material = " ".join(words) if key == "usemtl" else material
@@ -93,12 +105,14 @@ def _triangles(corners: list[int], vertices: list[list[float]]) -> list[list[int
     return [[named[corner] for corner in piece.exterior.coords[:3]] for piece in pieces]
 
 
-def _parts(path: Path) -> Iterator[Part]:
+def _parts(path: Path) -> list[Part]:
     trimesh = import_extra("trimesh", "geo", "Reading a mesh")
     data, kind = tidy(_read_bytes(path, MOST_BYTES)), path.suffix.lower()[1:]
     try:
         beside = trimesh.resolvers.FilePathResolver(str(path))
-        scene = trimesh.load_scene(io.BytesIO(data), kind, resolver=beside, process=False)
+        with np.errstate(all="ignore"):  # What is not finite is refused.
+            scene = trimesh.load_scene(io.BytesIO(data), kind, resolver=beside, process=False)
+            parts = list(_placed(scene, path))
     except ImportError:  # It looks for a code page when a binary file has the wrong size.
         raise InputError(f"it is neither whole binary {kind.upper()} nor text in UTF-8") from None
     except Exception as error:  # Its parsers raise whatever a damaged file runs them into.
@@ -107,11 +121,18 @@ def _parts(path: Path) -> Iterator[Part]:
     count = sum(len(getattr(mesh, "faces", ())) for mesh in scene.geometry.values())
     if stated and count < int(stated[1]):
         raise InputError("it has fewer faces than its header says, so it may be cut short")
+    return parts
+
+
+def _placed(scene: Any, path: Path) -> Iterator[Part]:
+    """Yield each part where its node puts it. trimesh follows the nodes only now."""
     for node in sorted(scene.graph.nodes_geometry):
         matrix, name = scene.graph[node]
         mesh = scene.geometry[name]
         if len(getattr(mesh, "faces", ())):
             material = getattr(getattr(mesh.visual, "material", None), "name", None)
-            names = [material, name, node] if kind in ("gltf", "glb") else [path.stem, name]
-            vertices = trimesh.transform_points(mesh.vertices, matrix)
+            names = [material, name, node] if path.suffix.lower() in _GLTF else [path.stem, name]
+            vertices = np.asarray(mesh.vertices) @ matrix[:3, :3].T + matrix[:3, 3]
+            if not (np.abs(vertices) < _FARTHEST).all():
+                raise ValueError(f"a vertex of {name} is infinite, far away or not a number")
             yield [str(each) for each in names if each], vertices, np.asarray(mesh.faces)

@@ -10,7 +10,7 @@ from typing import Any
 from propcore._errors import InputError, suggestion
 from propcore.files import read_text
 from propcore.files._text import PathLike, _read_bytes
-from propcore.geometry import _footprints, _meshes, _plans
+from propcore.geometry import _dxf, _footprints, _meshes, _plans
 from propcore.geometry._scene import Scene
 from propcore.geometry._scene_file import Contents
 from propcore.geometry._terrain import length, position
@@ -50,7 +50,7 @@ def _reader(file: Path, options: dict[str, Any]) -> Callable[..., Contents]:
     if suffix in _meshes.SUFFIXES:
         return functools.partial(_meshes.from_mesh, file)
     if suffix == ".dxf":
-        return functools.partial(_plans.from_dxf, _read_bytes(file, _MOST_BYTES))
+        return functools.partial(_dxf.from_dxf, _read_bytes(file, _MOST_BYTES))
     text = read_text(file, max_bytes=_MOST_BYTES)
     if suffix == ".res":
         options.setdefault("crs", "local")
@@ -58,7 +58,7 @@ def _reader(file: Path, options: dict[str, Any]) -> Callable[..., Contents]:
     if suffix in (".osm", ".xml"):
         return functools.partial(_footprints.build, _footprints.from_osm(text))
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_int=_whole)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"it is not JSON: {error.msg} ({place})") from None
@@ -70,3 +70,8 @@ def _reader(file: Path, options: dict[str, Any]) -> Callable[..., Contents]:
         return functools.partial(_plans.from_plan, document)
     outlines, options["crs"] = _footprints.from_geojson(document, options.get("crs"))
     return functools.partial(_footprints.build, outlines)
+
+
+def _whole(digits: str) -> float:
+    """Let a number with too many digits become a float, which the checks of range then refuse."""
+    return int(digits) if len(digits) < 19 else float(digits)

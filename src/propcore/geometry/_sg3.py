@@ -18,7 +18,7 @@ from propcore.files._text import PathLike, read_text
 from propcore.files._workbook import is_workbook
 from propcore.geometry._profile import Profile
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _PROFILE_MARK = re.compile(r"\{\s*begin\s+of\s+profile\s*\}", re.IGNORECASE)
 _ZONES = {1: "sea", 3: "coastal", 4: "inland"}
 _COVERS = {0: "", 1: "water", 2: "open", 3: "suburban", 4: "urban", 5: "dense_urban"}

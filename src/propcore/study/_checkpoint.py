@@ -7,16 +7,23 @@ import time
 from pathlib import Path
 from typing import IO, Any
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
 from propcore._errors import InputError
-from propcore.study._archive import read_archive, write_archive
+from propcore.study._archive import damaged, read_archive, write_archive
 from propcore.study._compiled import Compiled
 from propcore.study._tally import SAMPLE, Tally
 
 _SAVE_EVERY_S = 2.0
 _HEADER_BYTES = 320
+
+
+class _Header(msgspec.Struct):
+    fingerprint: str
+    probe_dbm: list[float]
+    isas: list[str]
 
 
 class SampleFile:
@@ -68,7 +75,7 @@ class Checkpoint:
 
     def __init__(self, path: Path, compiled: Compiled) -> None:
         self._path, self._fingerprint = path, compiled.network.fingerprint
-        self._saved_s = -math.inf
+        self._compiled, self._saved_s = compiled, -math.inf
         # What `atomic_write` leaves behind if it is killed.
         for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.tmp"):
             leftover.unlink(missing_ok=True)
@@ -81,17 +88,28 @@ class Checkpoint:
         """Return the saved counts, or None if there are none yet."""
         if not self._path.exists():
             return None
-        header, tally = read_archive(self._path, "checkpoint")
-        if header["fingerprint"] != self._fingerprint:
+        fields, tally = read_archive(self._path, "checkpoint")
+        try:
+            header = msgspec.convert(fields, _Header)
+        except msgspec.ValidationError:
+            raise damaged(self._path, "checkpoint") from None
+        if header.fingerprint != self._fingerprint:
             raise InputError(
                 f"{self._path} is a checkpoint of another scenario, or of other input files; "
                 "restore them, or run without resuming"
             )
-        if not np.allclose(header["probe_dbm"], self._probe_dbm, rtol=0, atol=0.01):
+        if (
+            len(header.probe_dbm) != len(self._probe_dbm)
+            or len(tally.sectors) != self._compiled.sector_count
+            or len(tally.outside_by_check) != len(self._compiled.programs.checks)
+            or tally.total("samples") > self._compiled.network.scenario.samples
+        ):
+            raise damaged(self._path, "checkpoint")
+        if not np.allclose(header.probe_dbm, self._probe_dbm, rtol=0, atol=0.01):
             raise InputError(
                 f"{self._path} was made with a model that gave other losses than it does now"
             )
-        isas.update(header["isas"])
+        isas.update(header.isas)
         return tally
 
     def set_aside(self) -> None:

@@ -36,7 +36,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = _STRING_OR_SPACE.sub(lambda match: match[1] or " ", read_text(path, max_bytes=MAX_BYTES))
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:  # Not only TOMLDecodeError: a number can have too many digits.
         raise InputError(f"{path}: this is not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path}: its lists or tables are nested too deeply") from None

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from propcore._errors import InputError, suggestion
 from propcore.files import atomic_write, write_csv
 from propcore.study import _statistics
-from propcore.study._archive import read_archive, write_archive
+from propcore.study._archive import damaged, read_archive, write_archive
 from propcore.study._network import uplink_offset_db
 from propcore.study._scenario import Scenario
 from propcore.study._statistics import PERCENTS, Estimate
@@ -23,6 +23,22 @@ from propcore.study._tally import FINE, HISTOGRAMS, Tally
 
 SUMMARY_VERSION = 1
 RESULT_FILE, SUMMARY_FILE, SECTORS_FILE = "result.npz", "summary.json", "sectors.csv"
+
+
+class _Check(msgspec.Struct):
+    model: str
+    parameter: str | None
+    range: str
+    per: str
+
+
+class _Facts(msgspec.Struct):
+    propcore: str
+    scenario: Scenario
+    area: dict[str, Any]
+    notes: list[str]
+    sectors: list[dict[str, Any]]
+    checks: list[_Check]
 
 
 class StudyResult:
@@ -41,10 +57,17 @@ class StudyResult:
     def load(cls, folder: str | os.PathLike[str]) -> "StudyResult":
         """Open what `save` or ``propcore run`` wrote: the folder, or its ``result.npz``."""
         path = Path(folder)
-        header, tally = read_archive(
-            path if path.suffix == ".npz" else path / RESULT_FILE, "result"
-        )
-        return cls(header["facts"], tally)
+        path = path if path.suffix == ".npz" else path / RESULT_FILE
+        header, tally = read_archive(path, "result")
+        facts: Any = header.get("facts")
+        try:
+            msgspec.convert(facts, _Facts)
+        except msgspec.ValidationError as error:
+            raise InputError(f"{damaged(path, 'result')}: {error}") from None
+        sizes = len(tally.sectors), len(tally.outside_by_check)
+        if not tally.total("samples") or (len(facts["sectors"]), len(facts["checks"])) != sizes:
+            raise damaged(path, "result")
+        return cls(facts, tally)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write ``result.npz``, ``sectors.csv`` and ``summary.json``, each whole or not at all."""
