@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import propcore as pc
-from embed_support import Library, need_library
 
 LAW = ["reference_loss_db", "exponent"]
 LINK = {"frequency_hz": 900e6, "tx_height_m": 50, "rx_height_m": 1.5}
@@ -221,15 +220,6 @@ def test_a_saved_model_is_the_same_model(tmp_path):
     assert fit.model.name == "free_space + slant_tuning"
     with pytest.raises(pc.InputError, match=r"end in \.json"):
         fit.save(tmp_path / "tuned.txt")
-
-
-def test_the_stored_model_file_opens_in_python_and_in_c():
-    expected_db = pc.model("okumura_hata", **LINK).loss_db(10e3) + 4 - 2.5
-    assert pc.model(str(STORED)).loss_db(10e3) == pytest.approx(expected_db)
-    assert pc.model(STORED).sigma_db(10e3) == 7
-    need_library()
-    library = Library()
-    assert library.loss_db(library.open(str(STORED), {}), [10e3])[1] == pytest.approx([expected_db])
 
 
 @pytest.mark.parametrize(

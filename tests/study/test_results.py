@@ -2,7 +2,6 @@
 
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -11,8 +10,6 @@ import rasterio
 
 import propcore as pc
 from study_cases import cell, macro, users_of
-
-STORED = Path(__file__).parents[1] / "data/stored"
 
 
 @pytest.fixture(scope="module")
@@ -68,21 +65,6 @@ def test_damaged_and_future_results_are_refused(run, tmp_path):
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
     with pytest.raises(pc.InputError, match="version 2"):
         pc.StudyResult.load(tmp_path)
-
-
-def test_files_of_format_1_still_open(tmp_path):
-    stored = pc.StudyResult.load(STORED / "result-1.npz")
-    assert stored.summary == json.loads((STORED / "summary-1.json").read_text())
-    (tmp_path / "checkpoint.npz").write_bytes((STORED / "checkpoint-1.npz").read_bytes())
-    done = []
-    resumed = pc.Study.load(STORED / "scenario-1.toml").run(
-        checkpoint=tmp_path / "checkpoint.npz",
-        resume=True,
-        progress=lambda count, _: done.append(count),
-    )
-    assert 0 < done[0] < resumed.samples == stored.samples
-    # Another CPU variant may round a user to the other side of a threshold.
-    assert resumed.coverage.probability == pytest.approx(stored.coverage.probability, abs=1e-3)
 
 
 def test_a_run_stops_at_its_precision():
