@@ -170,7 +170,7 @@ class _Readings(NamedTuple):
         links, rows = self.links, rows[:: len(rows) // _doubts.MOST_EXAMINED + 1]
         if links.distance_m is None or links.model._parts[0].definition.kind == "excess":
             return ()
-        hz = (links.model.parameters | links.arguments(rows)).get("frequency_hz")
+        hz = {**links.model.parameters, **links.arguments(rows)}.get("frequency_hz")
         heard = self._heard(rows)
         return tuple(_doubts.doubts(self.loss_db[rows], heard, links.distance_m[rows], hz))
 
