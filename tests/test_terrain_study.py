@@ -94,6 +94,33 @@ def test_shadowing_and_excess_losses_add_to_the_median(tmp_path):
     assert (change_db.mean(), change_db.std()) == pytest.approx((-entry, 6), abs=0.15)
 
 
+def test_a_sweep_shares_the_grids_unless_they_differ(tmp_path):
+    cells, (west, south, east, north) = hills(HOME)
+    transform = (east - west) / len(cells), 0, west, 0, (south - north) / len(cells), north
+    path = write_tif(tmp_path / "hills.tif", cells, transform)
+    first = study(terrain={"file": path, "resolution_m": 400})
+
+    def grids(changes):
+        return first.replace(changes)._compiled.network.relief.cells
+
+    own = grids({})
+    assert grids({"sites.power_dbm": 20, "sites.downtilt_deg": 4, "seed": 5}) is own
+    for changes in (
+        {"sites.height_m": 31},
+        {"sites.positions_m": [[1, 0]]},
+        {"users.height_m": 6},
+        {"radio.frequency_hz": 460e6},
+        {"origin.longitude_deg": 7.00001},
+        {"model": "deygout"},
+        {"model": {"name": "delta_bullington", "earth_radius_factor": 1}},
+        {"terrain.spacing_m": 80},
+    ):
+        assert not np.array_equal(grids(changes), own, equal_nan=True), changes
+    for other in (cells * 1.1, transform), (cells, np.add(transform, [0, 0, 1e-6, 0, 0, 0])):
+        write_tif(path, *other)
+        assert not np.array_equal(grids({}), own, equal_nan=True)
+
+
 def test_links_out_of_range_are_counted():
     users = {"radius_m": 500, "height_m": 5}
     with pytest.warns(pc.ValidityWarning, match="p1812"):

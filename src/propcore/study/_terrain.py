@@ -1,8 +1,12 @@
 """A scenario's ``[terrain]``: each site's links to the users' area, computed once."""
 
+import hashlib
 import math
+import pickle
 import warnings
+import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -36,6 +40,8 @@ MOST_CELLS = 50_000_000  # Over all sites, at 12 bytes each.
 MOST_HEIGHTS = 100
 _DEFAULT_CELLS = 10_000_000
 _LEAST_CELLS_ACROSS = 200
+# The cells of the studies that exist, by all that they depend on. Those of a sweep mostly agree.
+_SURVEYED: "weakref.WeakValueDictionary[Any, NDArray[np.float32]]" = weakref.WeakValueDictionary()
 
 
 class Relief(NamedTuple):
@@ -127,17 +133,35 @@ def survey(
         points_m = np.insert(centers_m, 2, network.scenario.users.height_m, axis=1)
     spacing_m = table.spacing_m or min(terrain.spacing_m, step_m)
     table = replace(table, resolution_m=step_m, spacing_m=spacing_m)
-    users = _Users(terrain, table, network, points_m, step_m / 4 if columns else 1e-3, digest)
-    cells = np.full((len(sites), count, 3), np.nan, np.float32)
-    for own, (site, found) in zip(cells, sites, strict=True):
-        try:
-            for chosen, values in users.links(site, found):
-                own[places[chosen]] = values
-        except InputError as error:
-            raise InputError(f"terrain, from site {site.name}: {error}") from None
+    users = _Users(terrain, table, network, points_m, step_m / 4 if columns else 1e-3)
+    own_digest = hashlib.sha256(pickle.dumps((terrain, network.frame, step_m, spacing_m, count)))
+    own_digest.update(places.tobytes() + points_m.tobytes() + bytes([columns > 0]))
+    for site, found in sites:
+        with _blaming(site):
+            for data in users.inputs(site, found):
+                digest(data)
+                own_digest.update(data)
+    if terrain._sea_m is not None:
+        digest(f"sea at {terrain._sea_m!r}".encode())
+    key = own_digest.digest(), *((s.x_m, s.y_m, s.height_m, users.model(m)) for s, m in sites)
+    if (cells := _SURVEYED.get(key)) is None:
+        cells = np.full((len(sites), count, 3), np.nan, np.float32)
+        for own, (site, found) in zip(cells, sites, strict=True):
+            with _blaming(site):
+                for chosen, values in users.links(site, found):
+                    own[places[chosen]] = values
+        _SURVEYED[key] = cells
     if users.doubt:
         warnings.warn(f"terrain: {users.doubt}", ValidityWarning, stacklevel=1)
     return Relief(terrain, table, corner_m[0], corner_m[1], columns, cells)
+
+
+@contextmanager
+def _blaming(site: Site) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"terrain, from site {site.name}: {error}") from None
 
 
 def _check(network: "Network") -> None:
@@ -202,43 +226,74 @@ class _Users:
     """Points with a height above the ground, and their links to any site."""
 
     def __init__(
-        self,
-        terrain: Terrain,
-        table: Ground,
-        network: "Network",
-        points_m: Floats,
-        least_m: float,
-        digest: Callable[[bytes], object],
+        self, terrain: Terrain, table: Ground, network: "Network", points_m: Floats, least_m: float
     ) -> None:
         assert network.frame is not None
         self._terrain, self._table, self._frame = terrain, table, network.frame
         self._frequency_hz = network.scenario.radio.frequency_hz
-        self._heights_m, self._least_m, self._digest = points_m[:, 2], least_m, digest
+        self._plane_m, self._heights_m, self._least_m = points_m[:, :2], points_m[:, 2], least_m
         self._degrees = np.array(network.frame.to_degrees(points_m[:, 0], points_m[:, 1]))
         self.doubt = ""
-        if terrain._sea_m is not None:
-            digest(f"sea at {terrain._sea_m!r}".encode())
+
+    def model(self, found: Model) -> Model:
+        """Return the parts over terrain. Others run in the study, and need only the ground."""
+        parts = [part for part in found._parts if part.definition.kind == "profile"]
+        return (Model(parts) if parts else model("free_space")).bind(
+            frequency_hz=self._frequency_hz
+        )
+
+    def inputs(self, site: Site, found: Model) -> Iterator[bytes]:
+        """Yield the tables and the cells that a site's links come from, and note any doubt."""
+        own, center = self.model(found), self._center(site)
+        check_geometry(own, self._terrain)
+        for value in (value for part in own._parts for value in part.values.values()):
+            yield np.asarray(getattr(value, "memory", ())).tobytes()
+        self.doubt = self.doubt or _doubts.filled_ground(self._terrain, [center])
+        for fan, bound, _ in self._fans(site, own):
+            yield from (cells.tobytes() for cells in fan.cells())
+            self.doubt = self.doubt or _doubts.sea_around(
+                self._terrain, bound, center, site.height_m, self._radius_m(site), fan.cells()
+            )
 
     def links(self, site: Site, found: Model) -> Iterator[tuple[NDArray[np.intp], Floats]]:
         """Yield the numbers of some points, and their rows of `Relief.cells`."""
-        latitude, longitude = map(float, self._frame.to_degrees(site.x_m, site.y_m))
-        start = np.full_like(self._degrees, [[longitude], [latitude]])
+        azimuth_deg, distance_m = self._polar(self._center(site), self._degrees)
+        for fan, bound, level in self._fans(site, self.model(found)):
+            drop_m = site.height_m - bound.parameters["rx_height_m"]
+            for wedge, inside in fan.sort(azimuth_deg[level], distance_m[level]):
+                chosen = level[inside]
+                reach_m, degrees = distance_m[chosen], self._degrees[:, chosen]
+                loss_db, flags, rise_m = fan.reach(
+                    wedge, azimuth_deg[chosen], reach_m, degrees.copy
+                )
+                rise_m = ray_rise_m(rise_m + drop_m, reach_m, effective_radius_m(bound))
+                slant_m = np.hypot(reach_m, drop_m)
+                yield chosen, np.c_[loss_db - 20 * np.log10(slant_m), rise_m / reach_m, flags > 0]
+
+    def _center(self, site: Site) -> tuple[float, float]:
+        latitude, longitude = self._frame.to_degrees(site.x_m, site.y_m)
+        return float(latitude), float(longitude)
+
+    def _polar(self, center: tuple[float, float], degrees: Floats) -> tuple[Floats, Floats]:
+        start = np.full_like(degrees, [[center[1]], [center[0]]])
         # With older NumPy, pyproj answers an array of one point with plain numbers.
-        azimuth_deg, _, distance_m = np.reshape(
-            geodesic().inv(*start, *self._degrees[::-1]), (3, -1)
-        )
-        azimuth_deg, distance_m = azimuth_deg % 360, np.maximum(distance_m, self._least_m)
-        parts = [part for part in found._parts if part.definition.kind == "profile"]
-        # Any other model runs in the study itself, and needs only the heights of the ground.
-        own = Model(parts) if parts else model("free_space")
-        check_geometry(own, self._terrain)
-        for value in (value for part in parts for value in part.values.values()):
-            self._digest(np.asarray(getattr(value, "memory", ())).tobytes())
-        heights_m = self._heights_m if parts else 0 * self._heights_m + 1
-        center, radius_m = (latitude, longitude), float(distance_m.max())
-        self.doubt = self.doubt or _doubts.filled_ground(self._terrain, [center])
+        azimuth_deg, _, distance_m = np.reshape(geodesic().inv(*start, *degrees[::-1]), (3, -1))
+        return azimuth_deg % 360, np.maximum(distance_m, self._least_m)
+
+    def _radius_m(self, site: Site) -> float:
+        """Return the distance to the farthest point. Geodesics are slow, so few are solved."""
+        flat_m = np.hypot(*(self._plane_m - (site.x_m, site.y_m)).T)
+        # Within the 1,000 km that radials reach, the plane is true to better than this.
+        farthest = self._degrees[:, flat_m >= 0.97 * flat_m.max()]
+        return float(self._polar(self._center(site), farthest)[1].max())
+
+    def _fans(self, site: Site, own: Model) -> Iterator[tuple[ZonedFan, Model, NDArray[np.intp]]]:
+        """Yield the radials, the model and the numbers of the points at each height."""
+        center = self._center(site)
+        radius_m = self._radius_m(site)
+        heights_m = self._heights_m if takes_profile(own._parts) else np.ones_like(self._heights_m)
         for rx_m in np.unique(heights_m).tolist():
-            bound = own.bind(frequency_hz=self._frequency_hz, rx_height_m=rx_m)
+            bound = own.bind(rx_height_m=rx_m)
             fan = ZonedFan(
                 Losses(bound),
                 self._terrain,
@@ -248,18 +303,4 @@ class _Users:
                 resolution_m=self._table.resolution_m or math.nan,
                 spacing_m=self._table.spacing_m or math.nan,
             )
-            for cells in fan.cells():
-                self._digest(cells.tobytes())
-            self.doubt = self.doubt or _doubts.sea_around(
-                self._terrain, bound, center, site.height_m, radius_m, fan.cells()
-            )
-            level = np.flatnonzero(heights_m == rx_m)
-            for wedge, inside in fan.sort(azimuth_deg[level], distance_m[level]):
-                chosen = level[inside]
-                reach_m, degrees = distance_m[chosen], self._degrees[:, chosen]
-                loss_db, flags, rise_m = fan.reach(
-                    wedge, azimuth_deg[chosen], reach_m, degrees.copy
-                )
-                rise_m = ray_rise_m(rise_m + site.height_m - rx_m, reach_m, effective_radius_m(own))
-                slant_m = np.hypot(reach_m, site.height_m - rx_m)
-                yield chosen, np.c_[loss_db - 20 * np.log10(slant_m), rise_m / reach_m, flags > 0]
+            yield fan, bound, np.flatnonzero(heights_m == rx_m)
