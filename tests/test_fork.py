@@ -84,7 +84,7 @@ def keep_busy():
 
 stop = threading.Event()
 (busy := threading.Thread(target=keep_busy, daemon=True)).start()
-for _ in range(int(os.environ.get("PROPCORE_TEST_FORKS", 3))):
+for _ in range(3):
     fork_and(lambda: everything() == expected)
 assert busy.is_alive()
 stop.set()

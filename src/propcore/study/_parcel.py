@@ -77,7 +77,7 @@ def _probe(compiled: Compiled) -> NDArray[np.float32]:
     count = min(_PROBE_USERS, compiled.network.scenario.samples)
     users = compiled.run(0, count, raw=True).samples
     assert users is not None
-    return np.clip(np.array([users["power_dbm"], users["sinr_db"]]), -999, 999)
+    return np.asarray(np.clip([users["power_dbm"], users["sinr_db"]], -999, 999), np.float32)
 
 
 def _installed() -> dict[str, str]:
