@@ -57,17 +57,20 @@ class _BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         self.parallel = self.parallel or os.cpu_count()
-        self._family = self._compiler_family()
+        if self.compiler.compiler_type == "msvc":
+            self._family = "msvc"
+        else:
+            self._family = "clang" if self._compiler_defines("__clang__") else "gcc"
+        # The compiler knows its target; `plat_name` may be the host's, or say universal2.
+        self._reports_loops = self._family == "gcc" and self._compiler_defines("__x86_64__")
         super().build_extensions()
 
-    def _compiler_family(self) -> str:
-        if self.compiler.compiler_type == "msvc":
-            return "msvc"
+    def _compiler_defines(self, macro: str) -> bool:
         with tempfile.TemporaryDirectory() as folder:
             source, output = Path(folder, "probe.c"), Path(folder, "probe.i")
-            source.write_text("#ifdef __clang__\nit_is_clang\n#endif\n")
+            source.write_bytes(f"#ifdef {macro}\nit_is_defined\n#endif\n".encode())
             self.compiler.preprocess(str(source), str(output))
-            return "clang" if "it_is_clang" in output.read_text() else "gcc"
+            return b"it_is_defined" in output.read_bytes()
 
     def build_extension(self, ext: Extension) -> None:
         source = Path(next(iter(ext.sources)))
@@ -104,12 +107,11 @@ class _BuildKernels(build_ext):
             report.unlink(missing_ok=True)
             library.unlink(missing_ok=True)
             super().build_extension(compiled)
-        if self._family == "gcc":
+        if self._reports_loops:
             self._check_vectorized(source, generated, c_source, report)
 
     def _check_vectorized(self, source: Path, generated: Any, c_source: Path, report: Path) -> None:
-        scalar = _scalar_loops(generated, c_source, report) if "x86_64" in self.plat_name else []
-        if scalar:
+        if scalar := _scalar_loops(generated, c_source, report):
             message = f"{source}: these loops did not vectorise: {', '.join(scalar)}"
             if os.environ.get("PROPCORE_REQUIRE_VECTORS") == "1":
                 raise CompileError(message)
