@@ -98,8 +98,7 @@ class Mosaic:
         """Return rows and columns. They run on without a jump from the first point's."""
         x, y = longitude, latitude
         if self._transformer is not None:
-            # With older NumPy, pyproj answers an array of one point with plain numbers.
-            x, y = (np.reshape(each, x.shape) for each in self._transformer.transform(x, y))
+            x, y = self._transformer.transform(longitude, latitude)
         if self._turn:
             near = self._middle_x
             if len(self._shifts) > 1:

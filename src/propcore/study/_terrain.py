@@ -276,8 +276,7 @@ class _Users:
 
     def _polar(self, center: tuple[float, float], degrees: Floats) -> tuple[Floats, Floats]:
         start = np.full_like(degrees, [[center[1]], [center[0]]])
-        # With older NumPy, pyproj answers an array of one point with plain numbers.
-        azimuth_deg, _, distance_m = np.reshape(geodesic().inv(*start, *degrees[::-1]), (3, -1))
+        azimuth_deg, _, distance_m = geodesic().inv(*start, *degrees[::-1])
         return azimuth_deg % 360, np.maximum(distance_m, self._least_m)
 
     def _radius_m(self, site: Site) -> float:
