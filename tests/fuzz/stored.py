@@ -16,7 +16,7 @@ from fuzz.texts import described
 from propcore import kit
 from propcore.study import _scenario
 from propcore.study._archive import _adds_up
-from propcore.study._reading import read_toml
+from propcore.study._reading import check_scenario, read_toml, with_changes
 
 STORED = Path(__file__).parents[1] / "data/stored"
 PARAMETERS = sorted({name for info in pc.models().values() for name in info.parameters})
@@ -107,6 +107,13 @@ def scenario(data):
         found = study.run()
         usable(json.dumps, found._facts, allow_nan=False)
         assert _adds_up(found._tally), "the result would be refused as damaged"
+
+
+@target(["sites.hex.rings", "sites[1].power_dbm", "model.exponent"], KEYS)
+def scenario_change(data):
+    tables = tomllib.loads(SCENARIOS[2 if b"[" in data else 1])
+    changed = with_changes(tables, {data.decode(errors="replace"): 2})
+    check_scenario(changed)
 
 
 def _cell():

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import propcore as pc
+from fuzz.harness import written
 from fuzz.targets import TARGETS
-from propcore.files import _coordinates, _headers
+from propcore.files import _coordinates, _headers, atomic_write, read_table
 
 HUGE, ENDLESS = "1" + "0" * 400, "9" * 5000
 
@@ -41,6 +42,9 @@ def changed(name, old, new, seed=0):
         ("scenario", 0, "25", ENDLESS, "not valid TOML"),
         ("user_data", 0, "1.0", HUGE, "damaged"),
         ("user_data", 0, "1.0", "[" * 5000, "damaged"),
+        ("dxf", 0, " 70\n6\n", " 1\nsix\n", "states no unit"),
+        ("workbook", 0, 'row r="3"', 'row r="2147483648"', "a row beyond"),
+        ("scenario_change", 1, "[1]", "[²]", "choose"),
         # MORE
     ],
     ids=lambda value: str(value)[:16].replace("\0", ""),
@@ -146,3 +150,14 @@ def test_long_runs_of_one_character_are_read():
         _coordinates.Notation.of("", "latitude").degrees("40" + "\t" * 300_000 + "!")
     with pytest.raises(pc.InputError, match="not a number"):
         TARGETS["sg3_profile"].run(changed("sg3_profile", "50", "0" * 130_000 + "!"))
+
+
+def test_a_header_of_empty_names_is_refused():
+    with pytest.raises(pc.InputError, match="at least one column"):
+        read_table(written("a.csv", "1,2\n"), header=["", ""])
+
+
+@pytest.mark.parametrize("use", [pc.model, pc.Scene.load, lambda at: atomic_write(at).__enter__()])
+def test_the_home_of_an_unknown_user_is_a_missing_path(use):
+    with pytest.raises(pc.InputError, match="no-such-user"):
+        use("~no-such-user/a.json")

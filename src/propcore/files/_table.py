@@ -195,6 +195,8 @@ def read_table(
     """
     if decimal not in (None, *_MARKS):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+    if header and not any(header):
+        raise InputError("header must name at least one column")
     sheet = sheet_text(path, expected)
     text = read_text(path, encoding) if sheet is None else sheet
     delimiter, headers, header_line = (

@@ -16,6 +16,7 @@ Sheets = dict[str, list[list[Any]]]
 MAX_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 20_000_000
+_LAST_ROW = 2**20
 
 _XLS, _XLSX = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
@@ -96,6 +97,9 @@ def _read_xlsx(content: bytes) -> Sheets:
             sheet.reset_dimensions()  # Some programs state a size that would cut rows off.
             rows = sheets[sheet.title] = []
             for row in sheet.values:
+                # openpyxl makes up the empty rows above a row, whatever its number.
+                if len(rows) == _LAST_ROW:
+                    raise InputError(f"has a row beyond {_LAST_ROW:,}, the last of any sheet")
                 if (count := count + len(row) + 1) > MAX_CELLS:
                     raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
                 rows.append(["" if cell is None else cell for cell in row])

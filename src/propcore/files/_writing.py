@@ -26,7 +26,7 @@ def atomic_write(path: PathLike, mode: str = "w") -> Iterator[IO[Any]]:
     if mode not in ("w", "wb"):
         raise ValueError(f"mode must be 'w' or 'wb', not {mode!r}")
     options: dict[str, Any] = {"encoding": "utf-8", "newline": ""} if mode == "w" else {}
-    given = Path(path).expanduser()
+    given = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib raises for an unknown user)
     try:
         if given.exists() and not given.is_file():
             # A pipe or a device cannot be replaced, and a folder fails here.

@@ -35,9 +35,9 @@ def from_dxf(
     """Return a wall on each line of the layers that have a material, a floor and a ceiling."""
     drawing, found = _open_dxf(tidy(data)), Contents()
     units = import_extra("ezdxf.units", "geo", "Reading DXF")
-    if unit is None and not 0 < drawing.units <= 7:
+    if unit is None and drawing.units not in range(1, 8):
         raise InputError("the drawing states no unit; set unit to m, cm, mm, in or ft")
-    scale_m = units.conversion_factor(drawing.units, units.M) if unit is None else unit_m(unit)
+    scale_m = units.conversion_factor(int(drawing.units), units.M) if unit is None else unit_m(unit)
     usual = False if material is None else as_material(material, "material")
     palette, unnamed, others = Palette(materials), set(), Counter[str]()
     walls, top_m = [], height_m or _STORY_M

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ _SUFFIXES = (".geojson", ".json", ".osm", ".xml", ".res", ".dxf", *_meshes.SUFFI
 
 def read_scene(path: PathLike, **options: Any) -> Scene:
     """As `Scene.load`, without a warning."""
-    file = Path(path).expanduser()
+    file = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib raises for an unknown user)
     options = {name: value for name, value in options.items() if value is not None}
     if file.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a scene's name ends with one of {', '.join(_SUFFIXES)}")

@@ -38,7 +38,7 @@ def read_model(path: str | os.PathLike[str], *, quiet: bool = False) -> "Model":
     try:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of 1 MB for a model file")

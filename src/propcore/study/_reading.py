@@ -151,7 +151,7 @@ def _with_value(holder: Any, steps: list[str], value: Any, key: str) -> Any:
         return {**(holder or {}), step: _with_value((holder or {}).get(step), rest, value, key)}
     if not isinstance(holder, list | tuple):
         raise InputError(f"{key}: what holds {step!r} is a value, not a table")
-    if not step.isdigit() or int(step) >= len(holder):
+    if not re.fullmatch("[0-9]{1,9}", step) or int(step) >= len(holder):
         raise InputError(
             f"{key}: there is a list before {step!r}; choose [0] to [{len(holder) - 1}]"
         )
