@@ -28,8 +28,8 @@ _SCINTILLATION_PARAMETERS = [
 ]
 _SCINTILLATION_DB = kit.multiply(left=kernel.scintillation_factor, right=kernel.scintillation_sigma)
 _EARTH_SPACE = {"frequency_hz": (4e9, 55e9), "elevation_deg": (5.0, 90.0)}
-# From a linear guess, four steps come within 1e-13 dB for every occurrence factor.
-_HALLEY_STEPS = 4
+# From a linear guess, three steps come within 1e-13 dB for every occurrence factor.
+_ROOT_STEPS = 3
 
 
 @kit.declare(
@@ -93,7 +93,7 @@ def p530_multipath(edition: int) -> kit.Form:
     transition_db, q_t, target_db, fade_db = kernel.shallow_curve.results(
         log_occurrence=log_p0, level_db=kernel.rayleigh_level_db
     )
-    for _ in range(_HALLEY_STEPS):
+    for _ in range(_ROOT_STEPS):
         fade_db = kernel.nearer_fade(fade_db=fade_db, q_t=q_t, target_db=target_db)
     limits = [
         kit.Limit("the occurrence factor is 1e-10 % to 2000 %", log_p0, -10, math.log10(2000)),

@@ -68,6 +68,19 @@ cdef inline double log_ratio(double x) noexcept nogil:
     )
 
 
+cdef inline double ratio_db(double x) noexcept nogil:
+    """20 log of `log_ratio`, as a series of its own, which saves the logarithm."""
+    cdef double x2 = x * x
+    return (20.0 / log(10.0)) * x * (
+        (0.5 + x * (5.0 / 24.0)) + x2 * (
+            (0.125 + x * (251.0 / 2880.0)) + x2 * (
+                (19.0 / 288.0 + x * (19087.0 / 362880.0))
+                + x2 * (751.0 / 17280.0 + x * (1070017.0 / 29030400.0))
+            )
+        )
+    )
+
+
 # propcore: kernel
 cdef inline double rayleigh_level_db(double time_percent) noexcept nogil:
     """The product qa A of P.530, at which the shallow curve gives this percentage."""
@@ -90,7 +103,7 @@ cdef inline void shallow_curve(
     cdef double log_p0 = clip(log_occurrence, -10.0, log10(2000.0))
     cdef double at_db = 25.0 + 1.2 * log_p0
     cdef double log_share = log_p0 - 0.1 * at_db - 2.0
-    cdef double top_db = -20.0 * (log_share + log10(log_ratio(exp10(log_share))))
+    cdef double top_db = -20.0 * log_share - ratio_db(exp10(log_share))
     cdef double slow, fast
     decays(at_db, &slow, &fast)
     transition_db[0] = at_db
@@ -104,7 +117,7 @@ cdef inline void shallow_curve(
 
 # propcore: kernel
 cdef inline double nearer_fade(double fade_db, double q_t, double target_db) noexcept nogil:
-    """One step of Halley's method towards the fade A at which qa A meets the target."""
+    """A step of Householder's quartic method to the fade A at which qa A meets the target."""
     cdef double slow, fast
     decays(fade_db, &slow, &fast)
     # qa - 2 is a sum of three exponentials, with these rates.
@@ -123,10 +136,18 @@ cdef inline double nearer_fade(double fade_db, double q_t, double target_db) noe
         square(rate0) * term0 + square(rate1) * term1 + square(rate2) * term2
         - (8.6 / 800.0) * slow * (rate0 + 0.3 * rate1 * fast)
     )
+    cdef double third = (
+        (12.9 / 800.0) * slow * (square(rate0) + 0.3 * square(rate1) * fast)
+        - rate0 * square(rate0) * term0 - rate1 * square(rate1) * term1
+        - rate2 * square(rate2) * term2
+    )
+    # The Taylor coefficients of qa A less the target.
     cdef double miss_db = q_a * fade_db - target_db
     cdef double slope = q_a + fade_db * first
+    cdef double bend = miss_db * (first + 0.5 * fade_db * second)
+    cdef double twist = square(miss_db) * (0.5 * second + (1.0 / 6.0) * fade_db * third)
     cdef double step_db = (
-        miss_db * slope / (slope * slope - miss_db * (first + 0.5 * fade_db * second))
+        miss_db * (square(slope) - bend) / (slope * (square(slope) - 2.0 * bend) + twist)
     )
     return maximum(fade_db - step_db, 0.0)
 

@@ -2,7 +2,7 @@
 
 from propcore.native.abi cimport bits_double, double_bits
 from propcore.native.maths cimport (
-    clip, exp, fabs, log, log10, maximum, minimum, sqrt, square, where
+    clip, exp, log, log10, maximum, minimum, sqrt, square, where
 )
 
 from propcore_outdoor._hata_terms cimport medium_city_height_gain_db, slope_db
@@ -14,7 +14,7 @@ cdef inline double log_km(double distance_m) noexcept nogil:
 
 
 cdef inline double four_fifths_power(double x) noexcept nogil:
-    """For a positive x. It is quicker than `power`, having no division."""
+    """For x of 0 or more. It is quicker than `power`, having no division."""
     # The bits of a double, read as a number, are close to its logarithm. That gives y = x^-0.2
     # within 3.3 %; two rounds of the series of (1 − e)^-0.2 then bring it to rounding error.
     cdef double two_52 = 4503599627370496.0
@@ -34,7 +34,7 @@ cdef inline double exponent_excess(
     # b − 1, which grows from 0 at 20 km.
     cdef double beyond = log_d - 1.3010299956639813
     cdef double rate = 0.14 + 1.87e-10 * frequency_hz + 1.07e-3 * height_m
-    return where(beyond > 0.0, rate * four_fifths_power(fabs(beyond)), 0.0)
+    return rate * four_fifths_power(where(beyond > 0.0, beyond, 0.0))
 
 
 # propcore: kernel
