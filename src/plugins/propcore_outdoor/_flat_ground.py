@@ -19,6 +19,7 @@ _LEE_TOWNS = {
     "tokyo": (134.3, 30.5),
 }
 _LEE_AREAS = _LEE_COUNTRY | _LEE_TOWNS
+LEE_ENVIRONMENTS = list(_LEE_AREAS)
 
 
 @kit.declare(
@@ -74,7 +75,7 @@ def egli_delisle() -> kit.Form:
     reference=reference.lee,
     reference_sigma_db=reference.lee_sigma_db,
     parameters=[
-        kit.Choice("environment", "The kind of area, or the measured city", list(_LEE_AREAS)),
+        kit.Choice("environment", "The kind of area, or the measured city", LEE_ENVIRONMENTS),
         kit.Number(
             "frequency_exponent",
             "By default 3 in the cities from 450 MHz up, and otherwise 2",
@@ -98,6 +99,11 @@ def lee(environment: str) -> kit.Form:
     extended back to the mast. In the cities the default frequency exponent makes the loss drop
     by 3 dB at 450 MHz.
     """
+    return lee_form(environment)
+
+
+def lee_form(environment: str) -> kit.Form:
+    """Return the form of `lee`, on which the model over terrain builds."""
     mile_loss_db, slope_db = _LEE_AREAS[environment]
     return kit.Form(
         kernel.lee,

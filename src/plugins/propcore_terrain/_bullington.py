@@ -20,6 +20,7 @@ ABOVE_GROUND = {"tx_height_m": kit.POSITIVE, "rx_height_m": kit.POSITIVE}
 
 _RADIUS_M = kit.multiply(left="earth_radius_factor", right=shared.EARTH_RADIUS_M)
 _GROUND = (shared.RELATIVE_PERMITTIVITY, shared.CONDUCTIVITY, shared.POLARIZATION)
+_SMOOTH_EARTH = (*shared.SENSIBLE_PATH, *shared.SENSIBLE_HEIGHTS)
 _GIVEN_GROUND = [("relative_permittivity", "conductivity_s_per_m")]
 _CONSTANTS = (
     "The constants are those of P.1812, with a wavelength of 0.2998 m at 1 GHz; they were not "
@@ -114,7 +115,9 @@ def spherical_earth(polarization: str) -> kit.Form:
     # One term is too few on short paths between low antennas over a good conductor.
     one_term = kit.Limit("the field is at most 6 dB above that of free space", loss_db, -6.0)
     return _with_free_space(kit.slant_m, loss_db, horizon_m=horizon_m)._replace(
-        valid={"frequency_hz": (10e6, math.inf)}, possible=ABOVE_GROUND, limits=[one_term]
+        valid={"frequency_hz": (10e6, math.inf)},
+        possible=ABOVE_GROUND,
+        limits=[one_term, *_SMOOTH_EARTH],
     )
 
 
@@ -136,7 +139,7 @@ def bullington() -> kit.Form:
     obstruction = path.obstruction(radius_m=_RADIUS_M, bare_m=0.0)
     loss_db, nu = kernel.bullington.results(obstruction=obstruction)
     return _with_free_space(SLANT_M, loss_db, nu=nu)._replace(
-        valid={"frequency_hz": (30e6, math.inf)}, limits=[INNER_POINT]
+        valid={"frequency_hz": (30e6, math.inf)}, limits=[INNER_POINT, *shared.SENSIBLE_PATH]
     )
 
 
@@ -161,5 +164,7 @@ def delta_bullington(polarization: str) -> kit.Form:
         SLANT_M, **losses, tx_smooth_height_m=TX_SMOOTH_M, rx_smooth_height_m=RX_SMOOTH_M
     )
     return form._replace(
-        valid={"frequency_hz": (30e6, math.inf)}, possible=ABOVE_GROUND, limits=[INNER_POINT]
+        valid={"frequency_hz": (30e6, math.inf)},
+        possible=ABOVE_GROUND,
+        limits=[INNER_POINT, *_SMOOTH_EARTH],
     )

@@ -12,6 +12,7 @@ from propcore.native.maths cimport (
     square,
     where,
 )
+from propcore_terrain._knife_edge cimport p526_edge_db
 from propcore_terrain._sphere cimport least_clearance_share
 
 
@@ -31,10 +32,7 @@ cdef inline void bullington(
 ) noexcept nogil:
     """Equations (12) and (21)."""
     nu[0] = obstruction * sqrt(2.0 / wavelength_m(frequency_hz))
-    cdef double shifted = nu[0] - 0.1
-    cdef double edge_db = where(
-        nu[0] <= -0.78, 0.0, 6.9 + 20.0 * log10(sqrt(square(shifted) + 1.0) + shifted)
-    )
+    cdef double edge_db = p526_edge_db(nu[0])
     loss_db[0] = edge_db + (1.0 - exp(edge_db * (-1.0 / 6.0))) * (10.0 + 2e-5 * distance_m)
 
 

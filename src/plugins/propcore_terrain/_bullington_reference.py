@@ -8,6 +8,7 @@ from math import acos, cos, exp, hypot, log10, pi, sqrt
 from typing import NamedTuple
 
 import propcore as pc
+from propcore_terrain._edges_reference import j
 
 # The share of the path, the relative permittivity and the conductivity of each kind of ground.
 Grounds = Sequence[tuple[float, float, float]]
@@ -52,7 +53,7 @@ def bullington_loss(
         s_rim = max((gi - hrs) / (d - di) for di, gi in inner)  # (17)
         d_bp = (hrs - hts + s_rim * d) / (s_tim + s_rim)  # (18)
         nu = edge_parameter(d_bp, hts + s_tim * d_bp, d, hts, hrs, f)  # (19)
-    l_uc = 6.9 + 20 * log10(sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1) if nu > -0.78 else 0  # (12)
+    l_uc = j(nu)  # (12)
     return l_uc + (1 - exp(-l_uc / 6)) * (10 + 0.02 * d)  # (21)
 
 
@@ -86,6 +87,8 @@ def spherical_loss(
     c = (hte - hre) / (hte + hre)
     m = 250 * d**2 / (ap * (hte + hre))
     b = 2 * sqrt((m + 1) / (3 * m)) * cos(pi / 3 + acos(1.5 * c * sqrt(3 * m / (m + 1) ** 3)) / 3)
+    if m < 1e-12:  # The earth is as good as flat, and the line above has lost its digits.
+        b = c
     d1 = d / 2 * (1 + b)  # (24)
     d2 = d - d1
     h_se = ((hte - 500 * d1**2 / ap) * d2 + (hre - 500 * d2**2 / ap) * d1) / d  # (23)

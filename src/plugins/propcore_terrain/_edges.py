@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from math import inf
 
 from propcore import kit
+from propcore_outdoor.for_families import LEE_ENVIRONMENTS, lee_area_db, lee_form
 from propcore_terrain import _edges_kernel as kernel
 from propcore_terrain import _edges_reference as reference
-from propcore_terrain._parameters import EARTH_RADIUS_FACTOR
+from propcore_terrain._parameters import EARTH_RADIUS_FACTOR, SENSIBLE_HEIGHTS, SENSIBLE_PATH
 
 _MERGE_DISTANCE = kit.Number(
     "merge_distance_m",
@@ -22,22 +23,12 @@ _NU, _EDGE_M, _INDEX = kernel.worst_edge.results(cluttered=1)
 _HOPS, _CORRECTED_HOPS, _MAIN_EDGE, _AT_MOST_THREE_HOPS = range(4)
 _NO_OUTSIDE_VALUES = "no outside values; identities and the geometry of simple paths"
 
-# The loss at one mile and the slope, as in the area model, and whether it is a city.
-_LEE_AREAS = {
-    "free_space": (95.3, 20, False),
-    "open": (99.3, 43.5, False),
-    "suburban": (112.0, 38.4, False),
-    "newark": (114.3, 43.1, True),
-    "philadelphia": (120.3, 36.8, True),
-    "new_york": (127.3, 48, True),
-    "tokyo": (134.3, 30.5, True),
-}
-
 
 def _over_free_space(diffraction_db: kit.Operand, details: Mapping[str, kit.Operand]) -> kit.Form:
     return kit.Form(
         kit.add(left=kernel.direct_db, right=diffraction_db),
         _VHF_AND_ABOVE,
+        limits=SENSIBLE_PATH,
         details={"free_space_db": kernel.direct_db, "diffraction_db": diffraction_db, **details},
     )
 
@@ -115,6 +106,7 @@ def rounded_obstacle() -> kit.Form:
         limits=[
             kit.Limit("no valley between the horizons is deeper than a Fresnel radius", dip, 0, 1),
             kit.Limit("m is at most 10, beyond which the fit of T turns down", m, 0, 10),
+            *SENSIBLE_PATH,
         ],
     )
 
@@ -211,7 +203,9 @@ def durkin() -> kit.Form:
     )
     details = {"plane_earth_db": kernel.plane_earth_db(), "edge_count": count, "nu": _NU}
     return _over_free_space(edges_db, details)._replace(
-        loss_db=kit.add(left=base_db, right=edges_db), possible=_ABOVE_GROUND
+        loss_db=kit.add(left=base_db, right=edges_db),
+        possible=_ABOVE_GROUND,
+        limits=[*SENSIBLE_PATH, *SENSIBLE_HEIGHTS],
     )
 
 
@@ -219,7 +213,7 @@ def durkin() -> kit.Form:
     kind="profile",
     reference=reference.lee_point_to_point,
     parameters=[
-        kit.Choice("environment", "The area, as in the model lee", list(_LEE_AREAS)),
+        kit.Choice("environment", "The area, as in the model lee", LEE_ENVIRONMENTS),
         kit.Number(
             "frequency_exponent", "As in lee: 3 in cities from 450 MHz up, else 2", typical=(2, 3)
         ),
@@ -249,24 +243,29 @@ def lee_point_to_point(environment: str) -> kit.Form:
     The slope is multiplied by the whole distance, so on rough elevation data take it over some
     hundred meters. If the base lies below the slope there is no gain, and the link is flagged.
     """
-    mile_db, slope_db, town = _LEE_AREAS[environment]
+    area = lee_form(environment)
+    area_db = lee_area_db(
+        mile_loss_db=area.defaults["mile_loss_db"], slope_db=area.defaults["slope_db"]
+    )
     nu, _, _ = kernel.worst_edge.results(cluttered=0)
-    area_db, gain_db, shadow_db, used_m = kernel.lee.results(
-        nu=nu, effective_m=kernel.height_over_slope_m, mile_db=mile_db, slope_db=slope_db
+    gain_db, shadow_db, used_m = kernel.slope_or_shadow.results(
+        nu=nu, effective_m=kernel.height_over_slope_m
     )
     # Rounding on level ground must not count as a gain.
     room_db = kit.larger(left=kit.subtract(left=area_db, right=kernel.direct_db), right=1e-9)
     return kit.Form(
         kit.add(left=kit.subtract(left=area_db, right=gain_db), right=shadow_db),
-        {"distance_m": (1609.344, 16093.44), "frequency_exponent": (2, 3), **_VHF_AND_ABOVE},
-        possible=_ABOVE_GROUND,
+        area.valid,
+        possible=area.possible,
         limits=[
             kit.Limit("on a clear path, the effective height is above 0", used_m, 0, strict=True),
             kit.Limit(
                 "the height gain does not take the loss below free space", gain_db, -inf, room_db
             ),
+            *SENSIBLE_PATH,
+            *SENSIBLE_HEIGHTS,
         ],
-        defaults={"frequency_exponent": kernel.lee_exponent if town else 2},
+        defaults={"frequency_exponent": area.defaults["frequency_exponent"]},
         details={
             "area_loss_db": area_db,
             "effective_height_m": kernel.height_over_slope_m,

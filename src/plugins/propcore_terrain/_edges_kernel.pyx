@@ -20,6 +20,7 @@ from propcore.native.maths cimport (
     log10,
     maximum,
     minimum,
+    nearest,
     power,
     sin,
     sqrt,
@@ -27,6 +28,7 @@ from propcore.native.maths cimport (
     where,
 )
 from propcore.native.profile cimport Profile, profile_at
+from propcore_terrain._knife_edge cimport p526_edge_db
 
 
 cdef struct Point:
@@ -145,7 +147,7 @@ cdef inline size_t merge_near(Point *corners, size_t n, double within_m) noexcep
 
 # propcore: kernel
 cdef inline double approximate_db(double nu) noexcept nogil:
-    return where(nu <= -0.78, 0.0, 6.9 + 20.0 * log10(sqrt(square(nu - 0.1) + 1.0) + nu - 0.1))
+    return p526_edge_db(nu)
 
 
 # propcore: kernel scalar
@@ -167,8 +169,9 @@ cdef inline double exact_db(double nu) noexcept nogil:
     re, im = 1.0 - c, 2.0 * t - s
     scale = 0.5 * fabs(nu) / (square(re) + square(im))
     c, s = scale * (re + im), scale * (re - im)
-    if nu > 0.0 or t > 1e8:  # Past that the phase is lost, and the ripple is under 0.0003 dB.
+    if nu > 0.0 or t > 1e15:  # Past that the phase is lost, and the ripple is under 1e-7 dB.
         return where(nu > 0.0, -10.0 * log10(square(c) + square(s)), 0.0)
+    t = 0.5 * PI * (square(nu) - 4.0 * nearest(0.25 * square(nu)))  # Less its whole turns.
     return -10.0 * log10(1.0 - 2.0 * (c * cos(t) + s * sin(t)) + square(c) + square(s))
 
 
@@ -355,23 +358,11 @@ cdef inline double height_over_slope_m(
     return z[0] + tx_height_m - z[last] + (z[last] - before_m) * x[last] / run_m
 
 
-# propcore: kernel
-cdef inline double lee_exponent(double frequency_hz) noexcept nogil:
-    return where(frequency_hz < 450e6, 2.0, 3.0)
-
-
 # propcore: kernel scalar
-cdef inline void lee(
-    double distance_m, double frequency_hz, double tx_height_m, double rx_height_m,
-    double frequency_exponent, double nu, double effective_m, const double mile_db,
-    const double slope_db, double *area_db, double *gain_db, double *shadow_db, double *seen_m
+cdef inline void slope_or_shadow(
+    double tx_height_m, double nu, double effective_m,
+    double *gain_db, double *shadow_db, double *seen_m
 ) noexcept nogil:
-    area_db[0] = (
-        mile_db + slope_db * log10(distance_m / 1609.344)
-        + 10.0 * frequency_exponent * log10(frequency_hz / 900e6)
-        - 20.0 * log10(tx_height_m / 30.48)
-        - where(rx_height_m < 3.0, 10.0, 20.0) * log10(rx_height_m / 3.0)
-    )
     seen_m[0] = where(nu > 0.0, tx_height_m, effective_m)
     gain_db[0] = where(seen_m[0] > 0.0, 20.0 * log10(seen_m[0] / tx_height_m), 0.0)
     shadow_db[0] = where(nu > 0.0, approximate_db(nu), 0.0)

@@ -5,21 +5,12 @@ from itertools import pairwise
 from math import exp, hypot, inf, log10, pi, prod, sqrt
 from typing import TYPE_CHECKING
 
+from propcore_outdoor.for_families import reference_lee_db
+
 if TYPE_CHECKING:
     from propcore import Profile
 
 Point = tuple[float, float]
-
-# The power received at one mile in dBm, and its fall in dB a decade.
-LEE_POWERS = {
-    "free_space": (-45, 20),
-    "open": (-49, 43.5),
-    "suburban": (-61.7, 38.4),
-    "newark": (-64, 43.1),
-    "philadelphia": (-70, 36.8),
-    "new_york": (-77, 48),
-    "tokyo": (-84, 30.5),
-}
 
 
 def j(nu: float) -> float:
@@ -226,12 +217,5 @@ def lee_point_to_point(
     he = z[0] + tx_height_m - z[-1] + (z[-1] - ground) / (x[-1] - start) * x[-1]
     nu, _ = path.worst(path.points)
     height, shadow = (tx_height_m, j(nu)) if nu > 0 else (he if he > 0 else tx_height_m, 0)
-
-    n = frequency_exponent
-    if n is None:
-        n = 3 if frequency_hz >= 450e6 and environment in list(LEE_POWERS)[3:] else 2
-    p0, gamma = LEE_POWERS[environment]
-    alpha = (height / 30.48) ** 2 * (rx_height_m / 3) ** (1 if rx_height_m < 3 else 2)
-    received = p0 - gamma * log10(x[-1] / 1609.344) - 10 * n * log10(frequency_hz / 900e6)
-    # The reference link radiates 10 W from a 6 dBd antenna to a dipole.
-    return 50.3 - (received + 10 * log10(alpha) - shadow)
+    link = x[-1], frequency_hz, height, rx_height_m
+    return reference_lee_db(*link, environment, frequency_exponent) + shadow

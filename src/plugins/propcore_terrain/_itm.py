@@ -77,6 +77,9 @@ _POSSIBLE = {
 _SOURCE = "Hufford, The ITS Irregular Terrain Model, version 1.2.2: the algorithm, NTIA/ITS"
 _FORMULA = "L = 32.45 + 20 log F + 20 log D + Aref − Vmed − YT − YL − YS"
 
+# Far above this the ground's impedance overflows, and the loss is wrong but finite.
+_SENSIBLE_GROUND = kit.Limit("relative_permittivity at most 1e6", "relative_permittivity", high=1e6)
+
 
 class _Service(NamedTuple):
     """The operands and limits that do not depend on the path."""
@@ -117,6 +120,7 @@ def _service(
             for name, z in deviates.items()
         ),
     ]
+    limits.append(_SENSIBLE_GROUND)
     return _Service({"resistance": resistance, "reactance": reactance}, quantile, limits)
 
 

@@ -1,11 +1,12 @@
 """What the readings of the P.1546 curves and their corrections share. Equations are Annex 5's."""
 
-from propcore.native.maths cimport exp, log10, maximum, sqrt, square, where
+from propcore.native.maths cimport exp, log10, maximum, sqrt, where
+from propcore_terrain._knife_edge cimport edge_curve_db
 
 
 cdef inline double edge_loss_db(double nu) noexcept nogil:
-    """Equation (12a)."""
-    return where(nu > -0.7806, 6.9 + 20.0 * log10(sqrt(square(nu - 0.1) + 1.0) + nu - 0.1), 0.0)
+    """Equation (12a), which starts a little earlier than that of P.526."""
+    return where(nu > -0.7806, edge_curve_db(nu), 0.0)
 
 
 cdef inline double clear_path_km(double f_mhz, double h1_m, double h2_m) noexcept nogil:

@@ -1,12 +1,12 @@
 """ITU-R P.452: interference between stations on the ground, in clear air."""
 
 from propcore import kit
-from propcore_excess._lines_kernel import line_sum
-from propcore_excess._parameters import DRY_PRESSURE, TEMPERATURE
+from propcore_excess.for_families import DRY_PRESSURE, TEMPERATURE, line_sum
 from propcore_terrain import _bullington as bullington
 from propcore_terrain import _clear_air as clear_air
 from propcore_terrain import _clear_air_kernel as kernel
 from propcore_terrain import _clear_air_reference as reference
+from propcore_terrain._parameters import SENSIBLE_HEIGHTS
 
 # A point at 50 m keeps its clutter, however its distance was rounded.
 _BARE_M = 50 - 1e-6
@@ -81,7 +81,7 @@ def p452(polarization: str) -> kit.Form:
             "time_percent": (0.001, 50),
         },
         possible=bullington.ABOVE_GROUND,
-        limits=[bullington.INNER_POINT],
+        limits=[bullington.INNER_POINT, *SENSIBLE_HEIGHTS],
         defaults=clear_air.COAST_DEFAULTS,
         details=path.details | {"gas_db": gas_db},
     )

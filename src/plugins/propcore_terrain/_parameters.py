@@ -28,3 +28,14 @@ EARTH_RADIUS_FACTOR = kit.Number(
     kit.POSITIVE,
     (0.67, 3),
 )
+
+# The methods of diffraction publish no such bounds, but beyond these their results mean nothing.
+SENSIBLE_HEIGHTS = [
+    kit.Limit(f"{name} is 1 mm to 100 km", name, 1e-3, 100e3)
+    for name in ("tx_height_m", "rx_height_m")
+]
+SENSIBLE_PATH = [
+    kit.Limit("distance_m is 1 mm to 20,000 km", "distance_m", 1e-3, 20_000e3),
+    kit.Limit("frequency_hz is at most 3 THz", "frequency_hz", high=3e12),
+    kit.Limit("earth_radius_factor is at least 0.1", "earth_radius_factor", 0.1),
+]
