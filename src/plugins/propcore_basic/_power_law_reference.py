@@ -77,4 +77,6 @@ def dual_slope(
             d, frequency_hz, (n1, n2), (breakpoint_m,), reference_distance_m, reference_loss_db
         )
     near = log_distance(d, frequency_hz, n1, reference_distance_m, reference_loss_db)
-    return near + 10 * (n2 - n1) / q * log10(1 + (d / breakpoint_m) ** q)
+    larger = max(d / breakpoint_m, 1)  # It comes out of the sum, or a large q would overflow.
+    bend = log10(larger) + log10(larger**-q + (d / breakpoint_m / larger) ** q) / q
+    return near + 10 * (n2 - n1) * bend

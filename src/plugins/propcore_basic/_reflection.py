@@ -10,6 +10,8 @@ from propcore_basic import _reflection_reference as reference
 # Lower down, the ground wave matters.
 _SPACE_WAVE = {"frequency_hz": (30e6, inf)}
 _ABOVE_GROUND = {"tx_height_m": kit.POSITIVE, "rx_height_m": kit.POSITIVE}
+# Far beyond this the rays cancel to less than a double can resolve.
+_ON_EARTH = kit.Limit("distance_m is at most 20,000 km", "distance_m", high=20_000e3)
 _DIELECTRIC = kit.Interval(1)
 
 # Relative permittivity, and conductivity in S/m.
@@ -90,6 +92,7 @@ def _ray_sum(
         kernel.field_loss_db(real=total[0], imaginary=total[1], direct_offset_m=direct_offset_m),
         _SPACE_WAVE,
         possible=_ABOVE_GROUND,
+        limits=[_ON_EARTH],
         defaults=dict(zip(_GROUND_CONSTANTS, _GROUNDS[ground], strict=True)),
         details={"crossover_m": kernel.crossover_m},
     )
@@ -200,5 +203,6 @@ def street_canyon(rays: int, polarization: str, ground: str) -> kit.Form:
         "distance_m is at least the difference in height", "distance_m", kernel.height_difference_m
     )
     return form._replace(
-        limits=[*inside, shallow], defaults={**form.defaults, **dict.fromkeys(ends, middle_m)}
+        limits=[*form.limits, *inside, shallow],
+        defaults={**form.defaults, **dict.fromkeys(ends, middle_m)},
     )

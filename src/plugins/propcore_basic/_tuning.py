@@ -74,7 +74,7 @@ def slant_tuning() -> kit.Form:
         number
         for count, (loss, what) in _OBSTACLES.items()
         for number in (
-            kit.Number(count, f"How many times a {what} is crossed", 0.0, kit.NON_NEGATIVE, (0, 4)),
+            kit.Number(count, f"{what.capitalize()}s crossed", 0.0, kit.NON_NEGATIVE, (0, 4)),
             kit.Number(loss, f"Loss of each {what}", None, kit.NON_NEGATIVE, (0, 8)),
         )
     ],

@@ -1,6 +1,6 @@
 """ITU-R P.1411: the site-general model between street-level terminals (section 4.3.1)."""
 
-from propcore.native.maths cimport log, log10, normal_quantile, sqrt, where
+from propcore.native.maths cimport copysign, log, log10, minimum, normal_quantile, sqrt, where
 
 
 # propcore: kernel
@@ -16,6 +16,9 @@ cdef inline void street_level_lines(
     double *corner_m, double *los_db, double *nlos_db, double *corner_db, double *corner_db_per_m
 ) noexcept nogil:
     cdef double share = location_percent / 100.0
+    # Taken apart from the share, which has lost its digits next to 100 %.
+    cdef double rest = (100.0 - location_percent) / 100.0
+    cdef double score = copysign(normal_quantile(minimum(share, rest)), share - rest)
     cdef double log_share = log10(share)
     cdef double log_f = log10(frequency_hz * 1e-6)
     cdef double start_m = where(
@@ -23,9 +26,9 @@ cdef inline void street_level_lines(
     )
     # Both lines start at 1 m, three decades before the Recommendation's 1 km.
     cdef double clear_db = (32.45 - 60.0 + 20.0 * log_f) + (1.5624 * 7.0) * (
-        sqrt(-2.0 * log(1.0 - share)) - 1.1774
+        sqrt(-2.0 * log(rest)) - 1.1774
     )
-    cdef double blocked_db = (9.5 - 120.0 + 45.0 * log_f + urban_db) + 7.0 * normal_quantile(share)
+    cdef double blocked_db = (9.5 - 120.0 + 45.0 * log_f + urban_db) + 7.0 * score
     cdef double start_db = clear_db + 20.0 * log10(start_m)
     cdef double end_db = blocked_db + 40.0 * log10(start_m + transition_width_m)
     corner_m[0] = start_m

@@ -27,11 +27,13 @@ def sigma_db(los: bool, environment: str, edition: int) -> float:
     return coefficients(environment, los, edition)[3]
 
 
-def inverse_normal(probability: float) -> float:
-    low, high = -40.0, 40.0
+def inverse_normal(percent: float) -> float:
+    if percent > 50:
+        return -inverse_normal(100 - percent)
+    low, high = -40.0, 0.0
     for _ in range(60):
         z = (low + high) / 2
-        low, high = (z, high) if erfc(-z / sqrt(2)) / 2 < probability else (low, z)
+        low, high = (z, high) if 50 * erfc(-z / sqrt(2)) < percent else (low, z)
     return z
 
 
@@ -47,11 +49,11 @@ def p1411_street_level(
 
     def los(d: float) -> float:
         median = 32.45 + 20 * log10(f) + 20 * log10(d / 1000)
-        return median + 1.5624 * sigma * (sqrt(-2 * log(1 - p / 100)) - 1.1774)
+        return median + 1.5624 * sigma * (sqrt(-2 * log((100 - p) / 100)) - 1.1774)
 
     def nlos(d: float) -> float:
         median = 9.5 + 45 * log10(f) + 40 * log10(d / 1000) + urban
-        return median + sigma * inverse_normal(p / 100)
+        return median + sigma * inverse_normal(p)
 
     d_los = 212 * log10(p / 100) ** 2 - 64 * log10(p / 100) if p < 45 else 79.2 - 0.7 * p
     if distance_m < d_los:

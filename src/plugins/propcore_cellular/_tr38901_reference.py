@@ -1,6 +1,6 @@
 """3GPP TR 38.901 as published: GHz and m, with d along the ground and d3 slant."""
 
-from math import exp, hypot, log, log10, pi
+from math import exp, hypot, log1p, log10, pi
 
 C_M_PER_S = 3.0e8
 FACTORY_NLOS = {
@@ -167,7 +167,9 @@ def los_probability(
             return exp(-(d - 5) / 70.8) if d <= 49 else 0.54 * exp(-(d - 49) / 211.7)
         case "inf_hh":
             return 1
-    k = -clutter_size_m / log(1 - clutter_density)
+    if clutter_density == 0:
+        return 1
+    k = -clutter_size_m / log1p(-clutter_density)
     if environment in ("inf_sh", "inf_dh"):
         if hu >= clutter_height_m:
             return 1

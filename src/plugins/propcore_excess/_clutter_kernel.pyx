@@ -3,6 +3,7 @@
 from propcore.native.maths cimport (
     PI,
     atan2,
+    copysign,
     degrees,
     exp10,
     fabs,
@@ -21,7 +22,8 @@ from propcore.native.maths cimport (
 
 # propcore: kernel
 cdef inline double normal_score(double percent) noexcept nogil:
-    return normal_quantile(percent / 100.0)
+    # The nearer tail keeps the digits of a percentage next to 100.
+    return copysign(normal_quantile(minimum(percent, 100.0 - percent) / 100.0), percent - 50.0)
 
 
 # propcore: kernel
@@ -70,7 +72,7 @@ cdef inline double earth_space(
     cdef double from_zenith = (90.0 - elevation_deg) / 90.0
     cdef double base = (
         -93.0 * power(frequency_hz * 1e-9, 0.175) * tan((PI / 2.0 - 0.05) * from_zenith)
-    ) * log(1.0 - location_percent / 100.0)
+    ) * log((100.0 - location_percent) / 100.0)
     return power(maximum(base, 1e-300), 0.5 * from_zenith) + (0.6 * score - 1.0)
 
 

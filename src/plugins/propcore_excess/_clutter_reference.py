@@ -63,7 +63,7 @@ def p2108_earth_space(frequency_hz: float, elevation_deg: float, location_percen
     f, theta, p = frequency_hz / 1e9, elevation_deg, location_percent
     k1 = 93 * f**0.175
     cotangent = 1 / tan(0.05 * (1 - theta / 90) + pi * theta / 180)
-    clutter: float = abs(-k1 * log(1 - p / 100) * cotangent) ** (0.5 * (90 - theta) / 90)
+    clutter: float = abs(-k1 * log((100 - p) / 100) * cotangent) ** (0.5 * (90 - theta) / 90)
     return clutter - 1 + 0.6 * inverse_normal(p)
 
 

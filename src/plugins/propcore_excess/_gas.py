@@ -99,7 +99,12 @@ def annex2(method: str, edition: int) -> kit.Form:
     return kit.Form(
         _rain_kernel.slanted(zenith_db=kit.add(left=oxygen_db, right=vapor_db)),
         {"frequency_hz": (1e9, 350e9), "elevation_deg": (5, 90), "station_height_m": (-500, 10e3)},
-        limits=_refusing_all_but(*used),
+        limits=[
+            *_refusing_all_but(*used),
+            # The fitted heights turn negative in air far colder or hotter than any weather.
+            kit.Limit("the zenith loss of oxygen is at least 0 dB", oxygen_db, 0),
+            kit.Limit("the zenith loss of water vapour is at least 0 dB", vapor_db, 0),
+        ],
         defaults={
             "dry_pressure_hpa": _air_kernel.dry_pressure(pressure_hpa=_STANDARD_HPA),
             "temperature_k": _STANDARD_K,
