@@ -10,7 +10,7 @@ import pytest
 import propcore as pc
 import propcore_terrain
 from propcore.geometry._sg3 import read_sg3
-from propcore.testing import _cases, _checks
+from propcore.testing import _agreement, _cases
 
 TOLERANCE_DB = 1e-6
 ENVIRONMENTS = {"water": "sea", "open": "rural", "": "suburban"}
@@ -138,7 +138,7 @@ def test_kernel_equals_reference_for_low_masts_on_short_paths(environment, sea_f
     links = {
         key: _cases.Span(*ends, False).at(generator.random(300)) for key, ends in spans.items()
     }
-    assert _checks.compare_with_reference(model, links) == 300
+    assert _agreement.compare_with_reference(model, links) == 300
 
 
 def test_a_nominal_link_reads_its_figure(model):

@@ -9,7 +9,7 @@ import pytest
 from scipy import integrate, special
 
 import propcore as pc
-from propcore.testing import _cases, _checks
+from propcore.testing import _agreement, _cases
 
 MEDIUM_WAVE = {"frequency_hz": 1e6, "relative_permittivity": 15, "conductivity_s_per_m": 0.002}
 SEA = {"relative_permittivity": 70, "conductivity_s_per_m": 5}
@@ -85,7 +85,9 @@ def test_kernel_equals_reference_on_any_ground(polarization):
     links = {
         key: _cases.Span(*ends, False).at(generator.random(150)) for key, ends in spans.items()
     }
-    assert _checks.compare_with_reference(pc.model("p368", polarization=polarization), links) == 150
+    assert (
+        _agreement.compare_with_reference(pc.model("p368", polarization=polarization), links) == 150
+    )
 
 
 @pytest.mark.parametrize(
