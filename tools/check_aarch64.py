@@ -9,6 +9,7 @@ runs the tests of the kernels, or those that the arguments for pytest name.
 """
 
 import argparse
+import os
 import re
 import runpy
 import shlex
@@ -30,17 +31,15 @@ from _scratch import (
 PACKAGES = ["python3-minimal", "libpython3-stdlib", "libpython3-dev", "libstdc++6"]
 TEST_WHEELS = ["pytest", "hypothesis", "mpmath", "scipy", "pyproj", "rasterio", "shapely"]
 CONFIGURATION = "_sysconfigdata__aarch64-linux-gnu"
+# The emulator is slow, so these are the tests against outside values and of the study's arithmetic.
 TESTS = [
-    "tests/test_conformance.py",
-    "tests/test_registry_models.py::test_check_model",
-    "tests/test_maths.py::test_error_bound",
-    "tests/test_maths.py::test_ends_of_the_domain",
-    "tests/test_maths.py::test_normal_draws_are_the_quantiles_of_their_words",
-    "tests/test_maths.py::test_threefry_known_answers",
+    "tests/models/test_rays_conformance.py",
     "tests/models/test_terrain_itm.py",
     "tests/models/test_terrain_itu_paths.py",
-    "tests/models/test_rays_conformance.py",
     "tests/study/test_drop.py",
+    "tests/test_conformance.py",
+    "-k",
+    "conformance or ntia or absurd or test_generated_cases or public_cases or plain_drop",
 ]
 
 
@@ -136,6 +135,7 @@ def main() -> None:
         "PYTHONDONTWRITEBYTECODE": "",
         "OPENBLAS_NUM_THREADS": 1,
         "PROPCORE_ISA": "",
+        "PROPCORE_TEST_DATA": os.environ.get("PROPCORE_TEST_DATA", ROOT.parent / "shared"),
         "PROPCORE_TEST_PROBES": next(probes.glob("probes/functions.*.so")),
     }
     sys.stdout.flush()

@@ -4,7 +4,8 @@
     python tools/kernel_values.py compare FILE
 
 check_aarch64.py and check_avx512.py run it, with tests/probes built and on the path. The record
-holds the inputs too, so that an emulator has little else to do than run the kernels.
+holds the inputs and the values of the pure-Python references too, so that an emulator has little
+else to do than run the kernels.
 """
 
 import importlib
@@ -42,6 +43,8 @@ class Case(NamedTuple):
     compute: Callable[[], Any]
     absolute: float
     relative: float = 0
+    # By default, what `compute` gives on the CPU that records.
+    expected: Any = None
 
 
 def call_probe(name: str, *arrays: np.ndarray) -> np.ndarray:
@@ -101,6 +104,9 @@ def model_cases(generator: np.random.Generator) -> Iterator[Case]:
                     compute = partial(evaluate, model, quantity, calls)
                     label = f"{name} {quantity} {part.definition.chosen(part.values)}"
                     yield Case("models", label, compute, _checks.TOLERANCE_DB, 1e-12)
+            compute = partial(evaluate, model, "loss_db", calls[:1])
+            expected = np.ravel(model.reference_loss_db(**calls[0]))
+            yield Case("references", name, compute, _checks.TOLERANCE_DB, 1e-12, expected)
             if not model._in_scene:
                 compute = partial(details_of, model, calls[0])
                 yield Case("details", name, compute, _checks.TOLERANCE_DB, 1e-9)
@@ -187,8 +193,8 @@ def study_cases() -> Iterator[Case]:
 
 def record(path: Path) -> None:
     generator = np.random.default_rng(0)
-    cases = [*maths_cases(), *model_cases(generator), *study_cases()]
-    values = [case.compute() for case in cases]
+    cases = [*maths_cases(), *study_cases(), *model_cases(generator)]
+    values = [case.compute() if case.expected is None else case.expected for case in cases]
     for case, value in zip(cases, values, strict=True):
         if value is None or not np.isfinite(value).any():
             sys.exit(f"{case.name}: no finite value to compare")
@@ -197,8 +203,9 @@ def record(path: Path) -> None:
 
 def compare(path: Path) -> bool:
     """Print each case that differs, and each group's greatest difference."""
+    print(f"Running {_this_cpu()}", flush=True)
     other_cpu, cases, values = pickle.loads(path.read_bytes())
-    print(f"{_this_cpu()} against {other_cpu}", flush=True)
+    print(f"against the values of {other_cpu}", flush=True)
     passed = True
     for group in dict.fromkeys(case.group for case in cases):
         count, greatest, identical = 0, 0.0, 0
