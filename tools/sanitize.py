@@ -32,13 +32,29 @@ TESTS = (
     "tests/test_scene_coverage.py",
     "tests/test_terrain*.py",
 )
-SAME_CODE_AGAIN = "tests/test_maths.py::test_the_other_cpu_variants"
+LEFT_OUT = (
+    # The variants share their code here.
+    "tests/test_maths.py::test_the_other_cpu_variants",
+    # These watch the allocator that ASan replaces.
+    "tests/embed/test_hosts.py::test_scene[no_gil_or_allocation",
+    "tests/embed/test_hosts.py::test_scene[leaks",
+)
 
 # These flags come last, so they beat the build's own. Without `flatten` the CPU variants of a
 # formula share one body, which takes far less time to compile.
 COMPILER = """#!/bin/sh
 exec gcc "$@" -O1 -g1 -fno-omit-frame-pointer -fno-wrapv -Dflatten=unused \\
     -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+"""
+# Python does not free all its memory at exit. An abort makes pytest name the test.
+ASAN_OPTIONS = "detect_leaks=0:abort_on_error=1:allocator_may_return_null=1:malloc_context_size=5"
+# The tests start their C hosts with an empty environment, so each carries the runtime and options.
+# One of them counts allocations with a malloc of its own, which must give way to ASan's.
+HOST_COMPILER = f"""#!/bin/sh
+echo '__attribute__((no_sanitize("address", "undefined")))
+const char *__asan_default_options(void) {{ return "{ASAN_OPTIONS}"; }}' |
+    "$(dirname "$0")/../cc" "$@" -x c - -Wl,--export-dynamic-symbol=__asan_default_options \\
+    -Dmalloc=unused_malloc -Dcalloc=unused_calloc
 """
 BUILD_PROBES = """
 import runpy, setuptools
@@ -76,9 +92,10 @@ def mirror() -> None:
     compiler = COPY / "cc"
     if not compiler.exists() or compiler.read_text() != COMPILER:
         shutil.rmtree(COPY, ignore_errors=True)
-        COPY.mkdir(parents=True)
-        compiler.write_text(COMPILER)
-        compiler.chmod(0o755)
+    for script, text in ((compiler, COMPILER), (COPY / "hosts" / "cc", HOST_COMPILER)):
+        script.parent.mkdir(parents=True, exist_ok=True)
+        script.write_text(text)
+        script.chmod(0o755)
     wanted = sources(ROOT)
     for path in sources(COPY) - wanted:
         (COPY / path).unlink()
@@ -126,9 +143,8 @@ def sanitized_environment() -> dict[str, str]:
     )
     return {
         "LD_PRELOAD": " ".join(runtimes),
-        # Python does not free all its memory at exit. An abort makes pytest name the test.
-        "ASAN_OPTIONS": "detect_leaks=0:abort_on_error=1:allocator_may_return_null=1"
-        ":malloc_context_size=5",
+        "PATH": os.pathsep.join([str(COPY / "hosts"), os.environ["PATH"]]),
+        "ASAN_OPTIONS": ASAN_OPTIONS,
         "UBSAN_OPTIONS": "print_stacktrace=1:abort_on_error=1",
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": os.pathsep.join([str(COPY / "src"), str(COPY / "src" / "plugins")]),
@@ -167,7 +183,7 @@ def main() -> int:
     workers = ["-n", str(options.jobs), "--dist", "loadfile"] if options.jobs > 1 else []
     # A report goes straight to the standard error, which pytest would capture and then lose.
     command = [sys.executable, "-m", "pytest", "-q", "--capture=sys", *workers, *tests]
-    command += ["--deselect", SAME_CODE_AGAIN]
+    command += [f"--deselect={test}" for test in LEFT_OUT]
     sys.stdout.flush()
     return subprocess.run(command, cwd=COPY, env=os.environ | environment).returncode
 
