@@ -116,7 +116,7 @@ def test_residue_series_with_roots_followed_from_a_perfect_conductor(
 @pytest.mark.parametrize("conductivity", [1e-4, 0.01, 5])
 def test_the_two_methods_meet_for_antennas_on_the_ground(model, conductivity):
     link = {"frequency_hz": np.geomspace(10e3, 30e6, 30), "conductivity_s_per_m": conductivity}
-    edge_m = model.details(1e3, **link)["residue_series_from_m"]
+    edge_m = model.details(10e3, **link)["residue_series_from_m"]
     near, far = model.loss_db(edge_m * [[1 - 1e-9], [1 + 1e-9]], **link)
     # The near side stops after two terms for curvature; the third is about 0.02 dB here.
     assert 0 < np.abs(near - far).max() < 0.03
