@@ -45,7 +45,11 @@ def changed(name, old, new, seed=0):
         ("dxf", 0, " 70\n6\n", " 1\nsix\n", "states no unit"),
         ("workbook", 0, 'row r="3"', 'row r="2147483648"', "a row beyond"),
         ("scenario_change", 1, "[1]", "[²]", "choose"),
-        # MORE
+        ("scenario", 2, "[90, 0]", "[1e308, 0]", r"users.polygon_m\[1\]\[0\]"),
+        ("geotiff", 0, "0.5", "NaN", "not georeferenced"),
+        ("geotiff", 0, "7, 0", "7, -1e308", "not georeferenced"),
+        ("geotiff", 1, '"offset": 1', '"offset": 1e308', "no heights have"),
+        ("dxf", 0, " 42\n0.5\n", " 42\n-inf\n", "LWPOLYLINE|cannot be read"),
     ],
     ids=lambda value: str(value)[:16].replace("\0", ""),
 )

@@ -137,7 +137,7 @@ def _flattened(entities: Any, inherited: str) -> Iterator[tuple[str, Any]]:
 def _points_m(entity: Any, scale_m: float) -> list[tuple[float, float]]:
     """Return the corners of a line, with its curves cut into straight pieces."""
     paths = import_extra("ezdxf.path", "geo", "Reading DXF")
-    with _reading():
+    with _reading(), np.errstate(all="ignore"):  # What is not finite is refused.
         path = paths.make_path(entity)
         frame_m = np.reshape([point.xyz for point in path.control_vertices()], (-1, 3)) * scale_m
         if not (np.abs(frame_m) <= FARTHEST_M).all():

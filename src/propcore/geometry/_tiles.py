@@ -25,6 +25,7 @@ Affine: TypeAlias = tuple[float, float, float, float, float, float]
 WGS84 = "EPSG:4326"
 _SRTM_NAME = re.compile(r"([NS])(\d\d)_?([EW])(\d\d\d)", re.IGNORECASE)
 _SRTM_SIDES = {2 * side**2: side for side in (1201, 3601)}
+_MOST_COORDINATE = 1e12  # Beyond the Earth in any unit.
 _MOST_LATITUDE = 101  # In grads, with room for the outer half of a cell.
 _SUFFIXES = (".hgt", ".hgt.gz", ".zip", ".tif", ".tiff")
 _UNITS_M = {
@@ -170,7 +171,8 @@ def _raster_tile(path: Path, crs: Any, unit: str | None) -> Tile:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         image = rasterio.open(path.absolute())
     with image:
-        if image.transform.is_identity or image.transform.is_degenerate:
+        absurd = not all(abs(term) < _MOST_COORDINATE for term in image.transform[:6])
+        if absurd or image.transform.is_identity or abs(image.transform.determinant) < 1e-30:
             raise InputError(f"{path} is not georeferenced: it does not say where its cells lie")
         if (count := sum(kind.name != "alpha" for kind in image.colorinterp)) != 1:
             raise InputError(f"{path} has {count} bands; a grid of heights has one")
@@ -196,6 +198,8 @@ def _raster_tile(path: Path, crs: Any, unit: str | None) -> Tile:
         a, b, c, d, e, f = image.transform[:6]
         centers = a, b, c + (a + b) / 2, d, e, f + (d + e) / 2
         scale, offset = image.scales[0] * unit_m, image.offsets[0] * unit_m
+        if not (abs(scale) < _MOST_COORDINATE and abs(offset) < _MOST_COORDINATE):
+            raise InputError(f"{path}: no heights have the scale {scale:g} and offset {offset:g}")
         read = functools.partial(_read_raster, path.absolute(), scale, offset)
         return Tile(str(path), system.to_2d(), centers, image.shape, read)
 

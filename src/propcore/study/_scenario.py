@@ -21,7 +21,8 @@ Spread = Annotated[float, Meta(ge=0, le=50)]
 Tilt = Annotated[float, Meta(ge=-90, le=90)]
 Channel = Annotated[int, Meta(ge=0, lt=MOST_CHANNELS)]
 Azimuths = Annotated[list[float], Meta(min_length=1, max_length=MOST_SECTORS_PER_SITE)]
-Point = tuple[float, float]
+Coordinate = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Point = tuple[Coordinate, Coordinate]
 
 
 class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
