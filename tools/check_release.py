@@ -81,7 +81,11 @@ def check_oldest(user: Environment, source: Path, work: Path) -> None:
     pins = work / "oldest.txt"
     pins.write_text("\n".join(lowest_versions()), encoding="utf-8")
     user.install("--constraint", pins, *PROJECT["build-system"]["requires"], "--upgrade", "pip")
-    user.install("--constraint", pins, "--no-build-isolation", "--editable", f"{source}[dev]")
+    # import-linter, which no test uses, needs a newer rich than propcore does.
+    development = PROJECT["project"]["optional-dependencies"]["dev"]
+    tools = [text for text in development if not text.startswith(("propcore", "import-linter"))]
+    editable = ["--no-build-isolation", "--editable", f"{source}[all,climate]"]
+    user.install("--constraint", pins, *editable, *tools)
     outside_data = Path(os.environ.get("PROPCORE_TEST_DATA", ROOT.parent / "shared")).resolve()
     suite = ["pytest", "-q", "-n", "auto", "--dist", "loadfile"]
     user.run(*suite, cwd=source, PROPCORE_TEST_DATA=str(outside_data))
