@@ -98,6 +98,7 @@ def fuzz(name, seconds, out, scratch):
         "max_total_time": seconds,
         "max_len": max(map(len, seeds)) + 12_000,
         "timeout": 60,
+        "report_slow_units": 60,
         "rss_limit_mb": 0,
         "print_final_stats": 1,
         "artifact_prefix": f"{findings}/{name}-",

@@ -48,6 +48,7 @@ def changed(name, old, new, seed=0):
         ("scenario", 2, "[90, 0]", "[1e308, 0]", r"users.polygon_m\[1\]\[0\]"),
         ("geotiff", 0, "0.5", "NaN", "not georeferenced"),
         ("geotiff", 0, "7, 0", "7, -1e308", "not georeferenced"),
+        ("c_api", 3, "[99]", f"[{HUGE}]", "breakpoints_m"),
         ("geotiff", 1, '"offset": 1', '"offset": 1e308', "no heights have"),
         ("dxf", 0, " 42\n0.5\n", " 42\n-inf\n", "LWPOLYLINE|cannot be read"),
     ],

@@ -13,7 +13,7 @@ from propcore.embed._evaluator import Evaluator
 from propcore.embed._plan import refuse_scene
 from propcore.registry._loader import REGISTRY
 from propcore.registry._lookup import find_model, is_model_file
-from propcore.registry._saved import unique_keys
+from propcore.registry._saved import unique_keys, whole_or_float
 
 
 def open_evaluator(
@@ -71,7 +71,10 @@ def _text(raw: bytes, what: str) -> str:
 def _read_json(text: str) -> Any:
     try:
         return json.loads(
-            text if text.strip() else "{}", object_pairs_hook=unique_keys, parse_constant=_refuse
+            text if text.strip() else "{}",
+            object_pairs_hook=unique_keys,
+            parse_constant=_refuse,
+            parse_int=whole_or_float,
         )
     except (ValueError, RecursionError) as error:
         raise InputError(f"parameters_json is not valid JSON: {error}") from None

@@ -19,6 +19,7 @@ MAX_CELLS = 20_000_000
 _LAST_ROW = 2**20
 
 _XLS, _XLSX = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_HIGH_ROW = re.compile(rb'[<:]row (?:[^<>]{0,300}? )?r="(?![0-9]{1,6}")([^"<>]+)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 # A program that writes a formula does not compute it. An empty text result is marked "str".
 _UNCOMPUTED = re.compile(
@@ -96,15 +97,16 @@ def _read_xlsx(content: bytes) -> Sheets:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # Some programs state a size that would cut rows off.
             rows = sheets[sheet.title] = []
+            source = archive.read(sheet._worksheet_path)
+            # openpyxl would make up all the empty rows above it.
+            if any(float(number) > _LAST_ROW for number in _HIGH_ROW.findall(source)):
+                raise InputError(f"has a row beyond {_LAST_ROW:,}, the last of any sheet")
             for row in sheet.values:
-                # openpyxl makes up the empty rows above a row, whatever its number.
-                if len(rows) == _LAST_ROW:
-                    raise InputError(f"has a row beyond {_LAST_ROW:,}, the last of any sheet")
                 if (count := count + len(row) + 1) > MAX_CELLS:
                     raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
                 rows.append(["" if cell is None else cell for cell in row])
             # The streaming reader tells of neither of these, and both would read as empty cells.
-            source, bounds = archive.read(sheet._worksheet_path), openpyxl.utils.range_boundaries
+            bounds = openpyxl.utils.range_boundaries
             for name in _UNCOMPUTED.findall(source):
                 column, line, _, _ = bounds(name.decode())
                 rows[line - 1][column - 1] = UNCOMPUTED

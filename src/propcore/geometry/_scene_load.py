@@ -15,6 +15,7 @@ from propcore.geometry import _dxf, _footprints, _meshes, _plans
 from propcore.geometry._scene import Scene
 from propcore.geometry._scene_file import Contents
 from propcore.geometry._terrain import length, position
+from propcore.registry._saved import whole_or_float
 
 _MOST_BYTES = 200_000_000
 _SUFFIXES = (".geojson", ".json", ".osm", ".xml", ".res", ".dxf", *_meshes.SUFFIXES)
@@ -59,7 +60,7 @@ def _reader(file: Path, options: dict[str, Any]) -> Callable[..., Contents]:
     if suffix in (".osm", ".xml"):
         return functools.partial(_footprints.build, _footprints.from_osm(text))
     try:
-        document = json.loads(text, parse_int=_whole)
+        document = json.loads(text, parse_int=whole_or_float)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"it is not JSON: {error.msg} ({place})") from None
@@ -71,8 +72,3 @@ def _reader(file: Path, options: dict[str, Any]) -> Callable[..., Contents]:
         return functools.partial(_plans.from_plan, document)
     outlines, options["crs"] = _footprints.from_geojson(document, options.get("crs"))
     return functools.partial(_footprints.build, outlines)
-
-
-def _whole(digits: str) -> float:
-    """Let a number with too many digits become a float, which the checks of range then refuse."""
-    return int(digits) if len(digits) < 19 else float(digits)

@@ -60,6 +60,11 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def whole_or_float(digits: str) -> float:
+    """Read a JSON integer. One with too many digits becomes a float, for range checks to refuse."""
+    return int(digits) if len(digits) < 19 else float(digits)
+
+
 def _build(content: Any, quiet: bool) -> "Model":
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'this is not a model file, which has "format": "{FORMAT}"')
