@@ -33,6 +33,8 @@ ROOT = Path(__file__).resolve().parents[1]
 LINKS = 37
 SLOW_LINKS = 5
 USERS = 100
+TOLERANCE_DB = 1e-9
+RADIAL_TOLERANCE_DB = 1e-6
 SINGLE_TOLERANCE_DB = 1e-3
 ENDS = np.array([0, -0.0, 0.5, 1, -1, 1e-310, np.inf, -np.inf, np.nan])
 
@@ -103,20 +105,20 @@ def model_cases(generator: np.random.Generator) -> Iterator[Case]:
                 if getattr(form, quantity) is not None:
                     compute = partial(evaluate, model, quantity, calls)
                     label = f"{name} {quantity} {part.definition.chosen(part.values)}"
-                    yield Case("models", label, compute, _checks.TOLERANCE_DB, 1e-12)
+                    yield Case("models", label, compute, TOLERANCE_DB, 1e-12)
             compute = partial(evaluate, model, "loss_db", calls[:1])
             expected = np.ravel(model.reference_loss_db(**calls[0]))
-            yield Case("references", name, compute, _checks.TOLERANCE_DB, 1e-12, expected)
+            yield Case("references", name, compute, TOLERANCE_DB, 1e-12, expected)
             if not model._in_scene:
                 compute = partial(details_of, model, calls[0])
-                yield Case("details", name, compute, _checks.TOLERANCE_DB, 1e-9)
+                yield Case("details", name, compute, TOLERANCE_DB, 1e-9)
             if form.radial is not None:
                 link = _cases.arguments(model, first)
                 spacing_m = link.pop("profile").length_m / 299
                 hills_m = 500 + np.cumsum(generator.normal(0, 8, 300))
                 profile = pc.Profile(hills_m, spacing_m=spacing_m)
                 compute = partial(radial_loss_db, model, profile, link)
-                yield Case("radials", name, compute, _checks.RADIAL_TOLERANCE_DB)
+                yield Case("radials", name, compute, RADIAL_TOLERANCE_DB)
 
 
 def users_of(study: pc.Study) -> np.ndarray:
