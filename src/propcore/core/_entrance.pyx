@@ -3,7 +3,8 @@
 cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 
-from propcore.native._program cimport Program, run_point
+from propcore.native._program cimport Program
+from propcore.native._runner cimport run_point
 
 
 @cython.always_allow_keywords(True)

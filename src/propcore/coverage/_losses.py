@@ -20,7 +20,7 @@ from propcore.geometry._profile import Profile
 
 Integers = NDArray[np.int64]
 
-OUTSIDE, IMPOSSIBLE = 1, 2  # A link's flags, as in native/_program.pxd.
+OUTSIDE, IMPOSSIBLE = 1, 2  # A link's flags, as in native/_runner.pxd.
 # `Form.radial` passes every point, which pays only while a fair share of them is wanted.
 _MOST_POINTS_PER_LINK = 8
 

@@ -9,12 +9,12 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t, uintptr_t
 from libc.stdio cimport snprintf
 from libc.string cimport memcpy, memset, strlen
 
-from propcore.native._program cimport (
+from propcore.native._program cimport Program
+from propcore.native._runner cimport (
     IMPOSSIBLE,
     NAN_OUTSIDE,
     Code,
     Findings,
-    Program,
     run,
     run_point,
     scratch_size,
@@ -22,7 +22,7 @@ from propcore.native._program cimport (
 
 from propcore._errors import InputError, PluginError
 from propcore.embed import _plan
-from propcore.native._program import take_failure
+from propcore.native._runner import take_failure
 
 
 cdef extern from "_handle.h" nogil:

@@ -3,7 +3,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-def take_failure() -> BaseException: ...
 def evaluate_kernel(capsule: object, arguments: Sequence[float]) -> list[float]: ...
 
 class Program:

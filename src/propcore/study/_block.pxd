@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-from propcore.native._program cimport Code, Findings
+from propcore.native._runner cimport Code, Findings
 from propcore.native.random cimport Words, split, threefry
 
 
@@ -29,7 +29,7 @@ cdef enum Purpose:  # With the seed and a site, this keys a stream. Results depe
     COMMON_SHADOW = 13
     FADING = 32  # Plus the sector's place in its site.
 
-cdef enum Source:  # Where a program's input comes from; the order of `_programs.SOURCES`.
+cdef enum Source:  # Where a program's input comes from; the order of `_runners.SOURCES`.
     DISTANCE
     OUTDOOR_DISTANCE
     TX_HEIGHT
@@ -207,6 +207,7 @@ cdef struct Block:
     float north_m[ROW]
     float up_m[ROW]
     float ground_m[ROW]
+    float slant_m[ROW]
     double distance_m[ROW]
     double outdoor_distance_m[ROW]
     double los_uniform[ROW]

@@ -9,7 +9,8 @@ from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memset
 
-from propcore.native._program cimport IMPOSSIBLE, Program, scratch_size
+from propcore.native._program cimport Program
+from propcore.native._runner cimport IMPOSSIBLE, scratch_size
 from propcore.native.abi cimport LANES, whole_lanes
 from propcore.native.maths cimport where
 from propcore.native.random cimport Words, split
@@ -32,7 +33,7 @@ from propcore.study._geometry cimport count_sites, locate_site, place_users, sit
 from propcore.study._links cimport describe_users, find_losses, find_user_terms
 from propcore.study._sectors cimport add_sectors, clear_channels, settle_channels
 
-from propcore.native._program import take_failure
+from propcore.native._runner import take_failure
 
 BLOCK_LIMIT = MOST_USERS
 USER_DRAW_LIMIT = MOST_USER_DRAWS
@@ -109,6 +110,16 @@ cdef inline void close_drop(const Layout *layout, Drop *drop, int64_t *tally) no
     memset(drop, 0, sizeof(Drop))
 
 
+cdef inline void close_lone_users(const Layout *layout, Drop *drop, int64_t *tally) noexcept nogil:
+    """The same for many drops of one user, whose squares and products are their counts."""
+    cdef int k
+    for k in range(3):
+        tally[layout.totals + k] += drop.users
+    for k in range(9):
+        tally[layout.events + k] += drop.events[k // 3]
+    memset(drop, 0, sizeof(Drop))
+
+
 cdef inline bint is_covered(const Settings *settings, const Block *block, size_t i) noexcept nogil:
     return (
         (block.power_dbm[i] >= settings.min_power_dbm) & (block.sinr_db[i] >= settings.min_sinr_db)
@@ -121,6 +132,7 @@ cdef void count_block(
     cdef const Block *block = work.block
     cdef int64_t *histograms = tally + layout.histograms
     cdef int64_t *sector
+    cdef int64_t per_drop = settings.users_per_drop
     cdef Drop drop = running[0]
     cdef bint down, up
     cdef size_t i
@@ -145,8 +157,10 @@ cdef void count_block(
         drop.events[0] += down
         drop.events[1] += up
         drop.events[2] += down & up
-        if drop.users == settings.users_per_drop:
+        if drop.users == per_drop and per_drop > 1:
             close_drop(&layout, &drop, tally)
+    if per_drop == 1:
+        close_lone_users(&layout, &drop, tally)
     running[0] = drop
 
 

@@ -14,7 +14,7 @@ from propcore.channel._draws cimport (
     to_normal,
     to_uniform,
 )
-from propcore.native._program cimport IMPOSSIBLE, OUTSIDE, STOP_AT_IMPOSSIBLE, run
+from propcore.native._runner cimport IMPOSSIBLE, OUTSIDE, STOP_AT_IMPOSSIBLE, run
 from propcore.native.abi cimport double_bits, whole_lanes
 from propcore.native.maths cimport INFINITY, maximum
 from propcore.native.maths32 cimport f32, sqrtf

@@ -8,6 +8,8 @@ from propcore.native.abi cimport whole_lanes
 from propcore.native.maths cimport INFINITY, cos, radians, sin
 from propcore.native.maths32 cimport (
     atan2_degf,
+    atan_degf,
+    copysignf,
     exp2f,
     f32,
     fabsf,
@@ -56,6 +58,15 @@ cdef void find_bearings(Block *block) noexcept nogil:
 
 
 # propcore: vector
+cdef void find_slants(Block *block) noexcept nogil:
+    cdef size_t i
+    for i in range(whole_lanes(block.padded)):
+        block.slant_m[i] = sqrtf(
+            block.ground_m[i] * block.ground_m[i] + block.up_m[i] * block.up_m[i]
+        )
+
+
+# propcore: vector
 cdef void turn(Block *block, float azimuth_deg) noexcept nogil:
     cdef float off_deg
     cdef size_t i
@@ -70,21 +81,25 @@ cdef void turn_and_tilt(Block *block, double azimuth_deg, double downtilt_deg) n
     """Rotate each direction into the antenna's own frame (TR 38.901, 7.1.3)."""
     cdef float east = sin(radians(azimuth_deg)), north = cos(radians(azimuth_deg))
     cdef float down = sin(radians(downtilt_deg)), level = cos(radians(downtilt_deg))
-    cdef float ahead_m, right_m, forward_m
+    cdef float ahead_m, right_m, forward_m, above_m, flat_m, off_deg, behind_deg
     cdef size_t i
+    # The tangents of half the angles lie within ±1, so their arctangents need no octants.
     for i in range(whole_lanes(block.padded)):
         ahead_m = block.east_m[i] * east + block.north_m[i] * north
         right_m = block.east_m[i] * north - block.north_m[i] * east
         forward_m = ahead_m * level - block.up_m[i] * down
-        # Three short loops overlap in the processor better than one long one.
-        block.azimuth_deg[i] = right_m
-        block.elevation_deg[i] = ahead_m * down + block.up_m[i] * level
+        above_m = ahead_m * down + block.up_m[i] * level
+        flat_m = sqrtf(forward_m * forward_m + (right_m * right_m + f32(1e-30)))
+        block.azimuth_deg[i] = right_m / (flat_m + fabsf(forward_m))
+        block.elevation_deg[i] = above_m / (flat_m + block.slant_m[i])
         block.gain_db[i] = forward_m
-        block.column_db[i] = sqrtf(forward_m * forward_m + right_m * right_m)
+    # Short loops overlap in the processor better than one long one.
     for i in range(whole_lanes(block.padded)):
-        block.azimuth_deg[i] = atan2_degf(block.azimuth_deg[i], block.gain_db[i])
+        off_deg = f32(2.0) * atan_degf(block.azimuth_deg[i])
+        behind_deg = copysignf(f32(180.0), off_deg) - off_deg
+        block.azimuth_deg[i] = behind_deg if block.gain_db[i] < f32(0.0) else off_deg
     for i in range(whole_lanes(block.padded)):
-        block.elevation_deg[i] = atan2_degf(block.elevation_deg[i], block.column_db[i])
+        block.elevation_deg[i] = f32(2.0) * atan_degf(block.elevation_deg[i])
 
 
 cdef inline float shifted(float elevation_deg, float shift_deg) noexcept nogil:
@@ -262,7 +277,7 @@ cdef void add_sectors(const Network *network, const Site *site, Workspace *work)
     """Add a site's sectors to the sums, once `loss_db` holds its links."""
     cdef Block *block = work.block
     cdef const Sector *sector
-    cdef bint has_bearings = False
+    cdef bint has_bearings = False, has_slants = False
     cdef float offset_db
     cdef int place, index
     for place in range(site.sector_count):
@@ -271,6 +286,9 @@ cdef void add_sectors(const Network *network, const Site *site, Workspace *work)
         if is_directional(sector) and sector.downtilt_deg == 0 and not has_bearings:
             find_bearings(block)
             has_bearings = True
+        if sector.downtilt_deg != 0 and not has_slants:
+            find_slants(block)
+            has_slants = True
         find_gain(network, sector, block)
         offset_db = sector.power_dbm + sector.gain_db + f32(100.0)
         if network.settings.fading == NO_FADING:
