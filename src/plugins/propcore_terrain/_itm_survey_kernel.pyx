@@ -5,16 +5,25 @@ on integer keys that sort as the heights do.
 """
 
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint32_t, uintptr_t
-from libc.string cimport memcpy
 
 from propcore.native.abi cimport bits_float, double_bits, float_bits, whole_lanes
 from propcore.native.maths cimport NAN, fabs, square
 from propcore.native.profile cimport Profile, profile_at
 
+
+cdef extern from "_lanes.h" nogil:
+    ctypedef double Lanes
+    enum:
+        WIDTH
+    const Lanes NO_LANES
+    Lanes lanes_at "LANES_AT"(const double *place)
+    void put_lanes "PUT_LANES"(double *place, Lanes values)
+    double lanes_sum "LANES_SUM"(Lanes values)
+    void neighbors "NEIGHBORS"(const double *z, const double *marks, Lanes *before, Lanes *after)
+
 cdef enum:
     MOST_SAMPLES = 256  # 245, in whole lanes. A sample's number fits the low byte of its key.
     STRETCH = 32
-    SUM_LANES = 32
 
 # 0, 1, 2...: a load is quicker than converting a loop's counter.
 cdef double RAMP[MOST_SAMPLES]
@@ -22,33 +31,24 @@ RAMP = list(range(MOST_SAMPLES))
 
 
 cdef inline void _sums(const double *z, int count, double *total, double *moment) noexcept nogil:
-    """Σz and Σiz. Sums in many lanes, folded by halves, vectorise where one sum would not."""
-    cdef double totals[SUM_LANES]
-    cdef double moments[SUM_LANES]
-    cdef double place = 0.0
-    cdef size_t lane
-    for lane in range(<size_t>SUM_LANES):
-        totals[lane] = moments[lane] = 0.0 * RAMP[lane]  # A plain zero becomes a slow memset.
-    while count >= SUM_LANES:
-        for lane in range(<size_t>SUM_LANES):
-            totals[lane] += z[lane]
-            moments[lane] += place * z[lane]
-        z, place, count = z + SUM_LANES, place + SUM_LANES, count - SUM_LANES
-    for lane in range(<size_t>count):
-        totals[lane] += z[lane]
-        moments[lane] += place * z[lane]
-    for lane in range(<size_t>SUM_LANES):
-        moments[lane] += RAMP[lane] * totals[lane]
-    total[0], moment[0] = _fold(totals), _fold(moments)
-
-
-cdef inline double _fold(double *x) noexcept nogil:
-    cdef size_t lane
-    for lane in range(4):
-        x[lane] = ((x[lane] + x[lane + 4]) + (x[lane + 8] + x[lane + 12])) + (
-            (x[lane + 16] + x[lane + 20]) + (x[lane + 24] + x[lane + 28])
-        )
-    return (x[0] + x[2]) + (x[1] + x[3])
+    """Σz and Σiz. Two sums side by side hide the wait for each addition."""
+    cdef Lanes total0 = NO_LANES, total1 = NO_LANES, moment0 = NO_LANES, moment1 = NO_LANES
+    cdef Lanes place = lanes_at(RAMP)
+    cdef int done = 0
+    while done + 2 * WIDTH <= count:
+        total0 += lanes_at(z + done)
+        total1 += lanes_at(z + done + WIDTH)
+        moment0 += place * lanes_at(z + done)
+        moment1 += place * lanes_at(z + done + WIDTH)
+        place += <double>(2 * WIDTH)
+        done += 2 * WIDTH
+    total0 += total1
+    moment0 += moment1 + <double>WIDTH * total1
+    total[0], moment[0] = lanes_sum(total0), lanes_sum(moment0)
+    while done < count:
+        total[0] += z[done]
+        moment[0] += done * z[done]
+        done += 1
 
 
 cdef inline int32_t _key(double height_m) noexcept nogil:
@@ -60,17 +60,6 @@ cdef inline double _height_m(int32_t key) noexcept nogil:
     return bits_float(<uint32_t>(key ^ ((key >> 31) & INT32_MAX)))
 
 
-cdef inline void _copy_pairs(
-    const double *z, const double *marks, size_t count, double *pairs
-) noexcept nogil:
-    """One move for both neighbors, which is quicker than a vector gather of each."""
-    cdef size_t row, j, place
-    for row in range(count // 8):
-        for j in range(8):
-            place = <uint32_t>double_bits(marks[8 * row + j])
-            memcpy(&pairs[2 * (8 * row + j)], &z[place], 2 * sizeof(double))
-
-
 # propcore: vector
 cdef double resample(
     const double *z, int intervals, double start, double step, int count, double *heights,
@@ -79,18 +68,28 @@ cdef double resample(
     """Interpolate heights, key them about their fitted line, and return its slope."""
     cdef size_t padded = whole_lanes(count + 15), j
     cdef double marks[MOST_SAMPLES]
-    cdef double pairs[2 * MOST_SAMPLES]
     # Adding this rounds to a whole number, which the low bits of the sum then hold.
-    cdef double shift = 6755399441055744.0, last = shift + (intervals - 1), mark, share
+    cdef double shift = 6755399441055744.0, last = shift + (intervals - 1), mark
     for j in range(padded):
         mark = ((start - 0.5) + step * RAMP[j]) + shift
         marks[j] = mark if mark < last else last
-    _copy_pairs(z, marks, padded, pairs)
-    for j in range(padded):
-        share = (start + step * RAMP[j]) - (marks[j] - shift)
-        heights[j] = pairs[2 * j] + share * (pairs[2 * j + 1] - pairs[2 * j])
-    cdef double total, moment
-    _sums(heights, count, &total, &moment)
+    for j in range(16):  # The keys are made for whole vectors.
+        heights[padded - 16 + j] = 0.0 * RAMP[j]  # A plain zero becomes a slow memset.
+    cdef Lanes before, after, share, height, totals = NO_LANES, moments = NO_LANES
+    j = 0
+    while j < <size_t>count:
+        neighbors(z, marks + j, &before, &after)
+        share = (start + step * lanes_at(RAMP + j)) - (lanes_at(marks + j) - shift)
+        height = before + share * (after - before)
+        put_lanes(heights + j, height)
+        totals += height
+        moments += lanes_at(RAMP + j) * height
+        j += WIDTH
+    cdef double total = lanes_sum(totals), moment = lanes_sum(moments)
+    while j > <size_t>count:  # The last lanes ran past the end.
+        j -= 1
+        total -= heights[j]
+        moment -= RAMP[j] * heights[j]
     cdef double slope = fitted_slope(heights, Window(0, count - 1), total, moment)
     cdef double level_m = total / count - 0.5 * (count - 1) * slope
     cdef int number
