@@ -13,6 +13,7 @@ from propcore._errors import (
     MissingExtraError,
     PluginError,
     PluginWarning,
+    UnusedParameterWarning,
     ValidityWarning,
 )
 
@@ -96,6 +97,7 @@ __all__ = [
     "Terrain",
     "TerrainLink",
     "TerrainMap",
+    "UnusedParameterWarning",
     "ValidityWarning",
     "Wall",
     "define",

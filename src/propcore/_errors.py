@@ -21,11 +21,22 @@ class ValidityWarning(UserWarning):
     """A model was evaluated outside its published range."""
 
 
+class UnusedParameterWarning(UserWarning):
+    """A model was given a parameter that has no effect with its choices."""
+
+
 class PluginWarning(UserWarning):
     """A plugin failed to load. The others still work."""
 
 
-for _public in (InputError, PluginError, MissingExtraError, ValidityWarning, PluginWarning):
+for _public in (
+    InputError,
+    PluginError,
+    MissingExtraError,
+    ValidityWarning,
+    UnusedParameterWarning,
+    PluginWarning,
+):
     _public.__module__ = "propcore"
 
 

@@ -18,6 +18,9 @@ AREAS = json.loads((DATA / "itm_area.json").read_text())["cases"]
 # The same constants as NTIA's should give its values to this; the model's own bar is 0.01 dB.
 TOLERANCE_DB = 1e-5
 
+# NTIA's cases give all three percentages in every mode.
+pytestmark = pytest.mark.filterwarnings("ignore::propcore.UnusedParameterWarning")
+
 CLIMATES = {
     1: "equatorial",
     2: "continental_subtropical",

@@ -12,6 +12,7 @@ from propcore._errors import (
     MissingExtraError,
     PluginError,
     PluginWarning,
+    UnusedParameterWarning,
     ValidityWarning,
 )
 
@@ -28,8 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            warnings.simplefilter("default", ValidityWarning)
-            warnings.simplefilter("default", PluginWarning)
+            for category in (ValidityWarning, UnusedParameterWarning, PluginWarning):
+                warnings.simplefilter("default", category)
             status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except KeyboardInterrupt:

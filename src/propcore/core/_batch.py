@@ -141,7 +141,7 @@ def _checked(
         spread |= {k: v for k, v in each.values.items() if k in each.definition.numbers}
     shape = _broadcast.common_shape(spread, out)
     distance_m = _possible_distance_m(part, policy)
-    plan, values = model._prepare(quantity, {**arguments, **_along(parts, distance_m)})
+    plan, values = model._prepare(quantity, {**arguments, **_along(parts, distance_m)}, policy)
     others = dict(zip(plan.outputs, _broadcast.evaluate(plan, values, policy), strict=True))
     wanted = np.broadcast_to(~np.isnan(distance_m + others["loss_db"]), shape)
     for key in given.keys() & part.definition.numbers.keys():
@@ -153,7 +153,7 @@ def _checked(
             if count and policy == "raise":
                 raise InputError(message)
             if count and policy == "warn":
-                warnings.warn(message, ValidityWarning, stacklevel=_broadcast._callers_level())
+                warnings.warn(message, ValidityWarning, stacklevel=_broadcast.callers_level())
             wanted = wanted & np.logical_not(outside) if policy == "nan" else wanted
     return _Links(part, shape, np.asarray(wanted), others)
 

@@ -18,10 +18,10 @@ from propcore.core._values import Value
 
 Policy: TypeAlias = Literal["warn", "raise", "nan", "ignore"]
 
-# The options of `propcore.native._program.run`.
+# The options of `propcore.native._runner.run`.
 _STOP_AT_IMPOSSIBLE, _NAN_OUTSIDE = 1, 2
 _POLICIES = dict.fromkeys(("warn", "raise", "ignore"), _STOP_AT_IMPOSSIBLE) | {"nan": _NAN_OUTSIDE}
-_INNER_MODULES = ("propcore.core.", "propcore_excess.", "propcore_terrain.")
+_INNER_MODULES = ("propcore.", "propcore_excess.", "propcore_terrain.")
 _BUFFER_LINKS = 16384
 _LEAST_LINKS_PER_THREAD = 32768
 _LEAST_PROFILES_PER_THREAD = 64
@@ -77,11 +77,11 @@ def evaluate(
         message = outside_text(plan.checks, outcome.outside, math.prod(shape), values)
         if policy == "raise":
             raise InputError(message)
-        warnings.warn(message, ValidityWarning, stacklevel=_callers_level())
+        warnings.warn(message, ValidityWarning, stacklevel=callers_level())
     return outcome.outputs if shape or out is not None else [float(x) for x in outcome.outputs]
 
 
-def _callers_level() -> int:
+def callers_level() -> int:
     """Return the stack level of the first frame outside the engine and the built-in families."""
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER_MODULES):

@@ -15,6 +15,7 @@ from propcore.core._builder import Plan
 from propcore.core._entrance import Entrance
 from propcore.core._handles import source_of
 from propcore.core._parts import Part
+from propcore.core._unused import unused_text, warn_of_unused
 from propcore.core._values import Value, as_numbers
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ class Model(Entrance):
     __slots__ = ("__weakref__", "_in_scene", "_parts", "_plans", "_policy")
     _in_scene: bool
     _parts: tuple[Part, ...]
-    _plans: dict[tuple[Any, ...], tuple[Plan, dict[str, Value]]]
+    _plans: dict[tuple[Any, ...], tuple[Plan, dict[str, Value], str]]
     _policy: Policy
 
     def __init__(self, _parts: Sequence[Part], _policy: Policy = "warn", /) -> None:
@@ -107,7 +108,7 @@ class Model(Entrance):
             from propcore.core._batch import compute
 
             return compute(self, "details", parameters, self._policy_or(out_of_range), threads)
-        plan, values = self._prepare("details", parameters)
+        plan, values = self._prepare("details", parameters, self._policy_or(out_of_range))
         results = _broadcast.evaluate(plan, values, self._policy_or(out_of_range), threads)
         return dict(zip(plan.outputs, results, strict=True))
 
@@ -155,11 +156,12 @@ class Model(Entrance):
             raise InputError(f"{self.name}: range_m finds distance_m, so it cannot be given")
         if not any("distance_m" in part.definition.numbers for part in self._parts):
             raise InputError(f"{self.name} does not depend on distance_m, so it has no range_m")
-        plan, values = self._prepare("loss_db", {**parameters, "distance_m": 1.0})
+        policy = self._policy_or(out_of_range)
+        plan, values = self._prepare("loss_db", {**parameters, "distance_m": 1.0}, policy)
         choices = _parts.sort_arguments(self._parts, parameters)[1]
         _parts.require_distance(_parts.bind(self._parts, choices), "it has no range_m")
         target = as_numbers(loss_db, "loss_db", self.name)
-        return invert(self.name, plan, values, target, self._policy_or(out_of_range))
+        return invert(self.name, plan, values, target, policy)
 
     def reference_loss_db(self, distance_m: ArrayLike | None = None, **parameters: Any) -> Any:
         """Return the loss from the pure-Python twin of the kernel, slowly and without warnings."""
@@ -171,9 +173,9 @@ class Model(Entrance):
         return self._policy if out_of_range is None else _broadcast.accept_policy(out_of_range)
 
     def _prepare(
-        self, quantity: str, arguments: Mapping[str, Any]
+        self, quantity: str, arguments: Mapping[str, Any], policy: Policy = "ignore"
     ) -> tuple[Plan, dict[str, Value]]:
-        """Return the plan for a call, and the values of its inputs."""
+        """Return the plan for a call and the values of its inputs, and warn of unused ones."""
         if self._in_scene:
             from propcore.core._batch import without_scene
 
@@ -186,9 +188,12 @@ class Model(Entrance):
             plan = _parts.make_plan(parts, quantity, list(numbers))
             if len(self._plans) >= _MOST_CACHED_PLANS:
                 self._plans.clear()
-            cached = self._plans[key] = plan, _parts.bound_arrays(parts, numbers)
-            if key == ("loss_db", "distance_m") and not cached[1] and not plan.program.calls_python:
+            arrays, unused = _parts.bound_arrays(parts, numbers), unused_text(parts, numbers)
+            cached = self._plans[key] = plan, arrays, unused
+            is_plain = not (arrays or unused or plan.program.calls_python)
+            if key == ("loss_db", "distance_m") and is_plain:
                 self._open_scalar_entrance(plan.program)
+        warn_of_unused(cached[2], policy)
         return cached[0], numbers | cached[1]
 
     def _compute(
@@ -200,13 +205,13 @@ class Model(Entrance):
         out: NDArray[Any] | None,
     ) -> list[Any]:
         threads = 1 if workers is None else _broadcast.accept_workers(workers)
+        policy = self._policy_or(out_of_range)
         if self._in_scene and quantity == "loss_db":
             from propcore.core._batch import compute
 
-            policy = self._policy_or(out_of_range)
             return [compute(self, quantity, arguments, policy, threads, out)[quantity]]
-        plan, values = self._prepare(quantity, arguments)
-        return _broadcast.evaluate(plan, values, self._policy_or(out_of_range), threads, out)
+        plan, values = self._prepare(quantity, arguments, policy)
+        return _broadcast.evaluate(plan, values, policy, threads, out)
 
     def __add__(self, other: "Model") -> "Model":
         """Return the sum of the losses. The parts share frequency, heights and distance."""

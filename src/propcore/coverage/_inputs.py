@@ -8,6 +8,7 @@ import numpy as np
 from propcore._errors import InputError
 from propcore.core import Model
 from propcore.core._parts import over_profile, require_distance
+from propcore.core._unused import unused_text, warn_of_unused
 from propcore.geometry._terrain import Terrain
 from propcore.registry import model as find_model
 
@@ -32,6 +33,8 @@ def checked_model(
             raise InputError(f"{found.name}: {name} comes from the terrain, so it cannot be given")
         if name in numbers_of(found) and (isinstance(value, np.ndarray) or np.isnan(value)):
             raise InputError(f"{found.name}: {name} must be one number here")
+    if not scene:  # A scene model's own call warns.
+        warn_of_unused(unused_text(over_profile(found._parts)), found._policy)
     return found if scene else Model(over_profile(found._parts), found._policy)
 
 

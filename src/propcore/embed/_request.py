@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from propcore._errors import InputError
 from propcore.core import Model
 from propcore.core._parts import over_profile, sort_arguments, takes_profile
+from propcore.core._unused import unused_text
 from propcore.embed._evaluator import Evaluator
 from propcore.embed._plan import refuse_scene
 from propcore.registry._loader import REGISTRY
@@ -51,7 +52,8 @@ def open_evaluator(
         quantity="loss_db" if quantity is None else _text(quantity, "the quantity"),
         _profiles=profiles,
     )
-    evaluator._set_warnings("\n".join(REGISTRY.failures()))
+    unused = unused_text(model._parts, given or ())
+    evaluator._set_warnings("\n".join(filter(None, [*REGISTRY.failures(), unused])))
     return evaluator
 
 

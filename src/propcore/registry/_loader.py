@@ -96,7 +96,7 @@ class Registry:
                 with self._lock:
                     due, plugin.warned = not plugin.warned, True
                 if due:
-                    warnings.warn(plugin.failure, PluginWarning, stacklevel=_callers_level())
+                    warnings.warn(plugin.failure, PluginWarning, stacklevel=callers_level())
 
     def _discover(self) -> None:
         with self._lock:
@@ -200,7 +200,7 @@ class Registry:
                 found[name] = read(self.get(kind, name, quiet=True))
             except Exception as error:
                 if len(offers) > 1:
-                    warnings.warn(str(error), PluginWarning, stacklevel=_callers_level())
+                    warnings.warn(str(error), PluginWarning, stacklevel=callers_level())
                 else:
                     offers[0].plugin.fail(error.__cause__ or error)
         self._warn()
@@ -231,7 +231,7 @@ def _describe(error: BaseException) -> str:
     return str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
 
 
-def _callers_level() -> int:
+def callers_level() -> int:
     """Return the stack level of the first frame outside propcore."""
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("propcore."):

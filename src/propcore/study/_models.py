@@ -12,6 +12,7 @@ from propcore.core._builder import Builder
 from propcore.core._handles import source_of
 from propcore.core._parts import Part, join, over_profile, require_distance, takes_profile
 from propcore.core._scope import Scope
+from propcore.core._unused import unused_text, warn_of_unused
 from propcore.registry import model
 from propcore.study._reading import quantity
 
@@ -69,6 +70,8 @@ def read_model(value: Any, key: str, find: Finder = model) -> Model:
             raise InputError(f"{key}.{name} must be one number in a study")
     if found._policy == "nan":
         raise InputError(f"{key}.out_of_range: a study takes 'warn', 'raise' or 'ignore'")
+    if unused := unused_text(found._parts):
+        warn_of_unused(f"{key}: {unused}", found._policy)
     return found
 
 

@@ -106,7 +106,7 @@ int propcore_evaluate_profiles(const propcore_model *model, const propcore_profi
 typedef struct {
     uint32_t version, size;
     const char *name;
-    const char *warnings;  /* the plugins that failed to load, one a line; usually empty */
+    const char *warnings;  /* failed plugins and unused parameters, one a line; usually empty */
     int distance_is_slant; /* distance_m is from antenna to antenna, not along the ground */
     int has_sigma;
     int has_los_probability;
