@@ -34,7 +34,9 @@ def test_what_counts_or_is_always_welcome_does_not_warn():
         assert pc.model("free_space", frequency_hz=1e9, tx_height_m=9).loss_db(200.0) > 0
         # One part of a sum that uses it is enough.
         clutter = pc.model("p2108_height_gain", clutter="urban")
-        assert (bound + clutter).loss_db(200.0, frequency_hz=2e9, rx_height_m=1.5, street_width_m=25)
+        assert (bound + clutter).loss_db(
+            200.0, frequency_hz=2e9, rx_height_m=1.5, street_width_m=25
+        )
 
 
 def test_a_percentage_that_the_mode_of_itm_drops_warns_in_a_map():

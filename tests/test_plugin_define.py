@@ -183,3 +183,27 @@ def test_check_model_catches(formula, reference, words):
     model = pc.define(formula, name="faulty", valid={"distance_m": (10, 100)}, reference=reference)
     with pytest.raises(AssertionError, match=words):
         check_model(model)
+
+
+@pytest.mark.parametrize(
+    ("formula", "own"),
+    [
+        (lambda distance_m, frequency_mhz=900: distance_m, "frequency_hz"),
+        (lambda distance_km: distance_km, "distance_m"),
+        (lambda distance_m, tx_height_ft=100: distance_m, "tx_height_m"),
+    ],
+)
+def test_a_link_parameter_in_another_unit_is_refused(formula, own):
+    with pytest.raises(pc.PluginError, match=f"take {own} in place of"):
+        pc.define(formula, name="other_units")
+
+
+def test_true_is_a_probability_but_no_loss():
+    model = pc.define(
+        lambda distance_m: distance_m > 5,
+        name="flag",
+        los_probability=lambda distance_m: distance_m < 5,
+    )
+    assert model.los_probability([1, 9]).tolist() == [1, 0]
+    with pytest.raises(pc.PluginError, match="type bool"):
+        model.loss_db([1, 9])

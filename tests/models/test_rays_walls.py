@@ -210,3 +210,13 @@ def test_positions_in_another_frame_than_the_scene_are_out_of_range(name):
     }.items():
         with pytest.raises(pc.InputError, match=words):
             model.loss_db(**link, out_of_range="raise")
+
+
+def test_a_call_that_breaks_several_rules_warns_once():
+    model = bound(
+        "multi_wall", [pc.Wall((5, -9), (5, 9), 0, 3, BRICK)], **ends([0, 0, 1], [9, 0, 1])
+    )
+    with pytest.warns(pc.ValidityWarning) as caught:
+        model.loss_db(frequency_hz=1800)
+    assert len(caught) == 1
+    assert str(caught[0].message).count("multi_wall:") > 1

@@ -6,14 +6,13 @@ any excess losses; the solver then gets only the links that this leaves.
 
 import inspect
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from propcore._errors import InputError, ValidityWarning
+from propcore._errors import InputError
 from propcore.core import _broadcast, _parts
 from propcore.core._broadcast import Policy
 from propcore.core._parts import Part
@@ -142,7 +141,9 @@ def _checked(
     shape = _broadcast.common_shape(spread, out)
     distance_m = _possible_distance_m(part, policy)
     plan, values = model._prepare(quantity, {**arguments, **_along(parts, distance_m)}, policy)
-    others = dict(zip(plan.outputs, _broadcast.evaluate(plan, values, policy), strict=True))
+    messages = list[str]()
+    results = _broadcast.evaluate(plan, values, policy, warn=messages.append)
+    others = dict(zip(plan.outputs, results, strict=True))
     wanted = np.broadcast_to(~np.isnan(distance_m + others["loss_db"]), shape)
     for key in given.keys() & part.definition.numbers.keys():
         wanted = wanted & ~np.isnan(given[key])
@@ -153,8 +154,10 @@ def _checked(
             if count and policy == "raise":
                 raise InputError(message)
             if count and policy == "warn":
-                warnings.warn(message, ValidityWarning, stacklevel=_broadcast.callers_level())
+                messages.append(message)
             wanted = wanted & np.logical_not(outside) if policy == "nan" else wanted
+    if messages:
+        _broadcast.warn_outside("; ".join(messages))
     return _Links(part, shape, np.asarray(wanted), others)
 
 

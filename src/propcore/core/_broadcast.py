@@ -4,7 +4,7 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -54,12 +54,18 @@ def accept_workers(workers: Any) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def warn_outside(message: str) -> None:
+    """Give a `ValidityWarning` that points to the user's own line."""
+    warnings.warn(message, ValidityWarning, stacklevel=callers_level())
+
+
 def evaluate(
     plan: Plan,
     values: Mapping[str, Value],
     policy: Policy,
     workers: int = 1,
     out: NDArray[Any] | None = None,
+    warn: Callable[[str], None] = warn_outside,
 ) -> list[Any]:
     """Return the plan's outputs: floats if every value is a scalar, else arrays."""
     if out is None and all(isinstance(value, float) for value in values.values()):
@@ -77,7 +83,7 @@ def evaluate(
         message = outside_text(plan.checks, outcome.outside, math.prod(shape), values)
         if policy == "raise":
             raise InputError(message)
-        warnings.warn(message, ValidityWarning, stacklevel=callers_level())
+        warn(message)
     return outcome.outputs if shape or out is not None else [float(x) for x in outcome.outputs]
 
 

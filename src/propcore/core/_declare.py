@@ -39,6 +39,9 @@ _COMMON: dict[str, Sequence[Parameter]] = {
     "scene": SCENE_PARAMETERS,
     "excess": (FREQUENCY,),
 }
+_LINK_IN_OTHER_UNITS = re.compile(
+    r"(?i)(?:f|freq|frequency)_[kmg]hz|(distance|[tr]x_height)_(?:km|ft|mi|cm)"
+)
 _RESERVED = ("out", "workers", "out_of_range", "loss_db", "uniform", "name", RADIAL_RESULTS)
 
 
@@ -174,7 +177,7 @@ def _define(
 
     def make_form(**chosen: Option) -> Form:
         terms: dict[str, Any] = {
-            key: _wrap(model_name, formula, chosen) if callable(formula) else formula
+            key: _wrap(model_name, key, formula, chosen) if callable(formula) else formula
             for key, formula in formulas.items()
         }
         return Form(valid=ranges, **terms)
@@ -229,6 +232,10 @@ def _read_argument(
     default = None if argument.default is argument.empty else argument.default
     if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
         raise PluginError(f"{model}: every argument needs a name of its own, unlike {argument}")
+    if meant := _LINK_IN_OTHER_UNITS.fullmatch(name):
+        # A study, a map or a sum would leave it at its default, whatever the link's own value.
+        own = "frequency_hz" if meant[1] is None else f"{meant[1]}_m"
+        raise PluginError(f"{model}: take {own} in place of {name}, and convert it inside")
     if name == "profile" and name not in choices:
         return PROFILE
     if name in choices:
@@ -283,12 +290,15 @@ def _on_numpy_scalars(function: Function) -> Function:
     return call
 
 
-def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> PythonKernel:
+def _wrap(
+    model: str, quantity: str, function: Function, chosen: Mapping[str, Option]
+) -> PythonKernel:
     """Return the function as a kernel that names its plugin in whatever goes wrong."""
     wanted = inspect.signature(function).parameters
     fixed = {name: option for name, option in chosen.items() if name in wanted}
     names = tuple(name for name in wanted if name not in chosen)
     plugin = f"the model {model!r} from {function.__module__}"
+    kinds = "biuf" if quantity == "los_probability" else "iuf"  # True is a chance, not a decibel.
 
     def evaluate(arguments: Mapping[str, Any]) -> NDArray[Any]:
         try:
@@ -307,7 +317,7 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
         if "profile" in arguments:
             return np.array([call_once(link) for link in _over_profiles(count, arguments)])
         result = evaluate(arguments)
-        if result.dtype.kind not in "biuf":
+        if result.dtype.kind not in kinds:
             raise PluginError(f"{plugin} returned values of type {result.dtype}, not real numbers")
         expected = (count,) if any(map(np.ndim, values)) else ()
         # One number for an array may be a sum or a mean by mistake, unless every link agrees.
@@ -321,7 +331,7 @@ def _wrap(model: str, function: Function, chosen: Mapping[str, Option]) -> Pytho
         if any(value != value for name, value in link.items() if name != "profile"):
             return math.nan
         result = evaluate(link)
-        if result.shape or result.dtype.kind not in "biuf":
+        if result.shape or result.dtype.kind not in kinds:
             raise PluginError(f"{plugin} returned {result!r} for one profile, not a real number")
         return float(result)
 

@@ -16,7 +16,7 @@ from propcore.coverage._pixels import snap
 from propcore.geometry._frame import Floats
 from propcore.geometry._profile import Profile
 from propcore.geometry._surface import Surroundings
-from propcore.geometry._terrain import Terrain, point_counts
+from propcore.geometry._terrain import Terrain, point_counts, with_sea
 
 MOST_RADIUS_M = 1000e3
 MOST_STEPS = 50_000
@@ -60,6 +60,7 @@ class Fan:
             )
         self._losses, self._center, self._spacing_m = losses, center, spacing_m
         self._tx_m, self._rx_m = heights_m
+        self._sea_m = terrain._sea_m
         self.ground_m = float(terrain.elevation_m(*center))
         self.count = max(math.ceil(2 * math.pi * radius_m / resolution_m), _LEAST_WEDGES)
         near_m = min(NEAR_STEPS * spacing_m, radius_m)
@@ -137,7 +138,8 @@ class Fan:
         path = azimuth_deg, spacing_m * (counts - 1), counts
         distance_m = spacing_m[..., None] * np.arange(counts.max())
         clutter_m = self._clutter.along(*path) if self._clutter else None
-        return Profile._trusted(spacing_m, distance_m, self._ground.along(*path), clutter_m, None)
+        cut = Profile._trusted(spacing_m, distance_m, self._ground.along(*path), clutter_m, None)
+        return cut if self._sea_m is None else with_sea(cut, self._sea_m)
 
     def _rise_m(self, ground_m: Floats) -> Floats:
         return ground_m + (self._rx_m - self.ground_m - self._tx_m)

@@ -16,7 +16,6 @@ from propcore.coverage._fan import MOST_RADIUS_M, Fan, run_all
 from propcore.coverage._grid import Disc, Grid, Wedge
 from propcore.coverage._losses import Losses
 from propcore.coverage._result import TerrainMap
-from propcore.coverage._sea import ZonedFan
 from propcore.coverage._site import Site
 from propcore.geometry._frame import Floats
 from propcore.geometry._terrain import Terrain, is_number, length
@@ -77,7 +76,7 @@ def terrain_map(
     sizes = {"radius_m": radius_m, "resolution_m": resolution_m, "spacing_m": spacing_m}
     doubt = _doubts.filled_ground(terrain, (center for center, _ in masts))
     for (center, tx_m), numbers in masts.items():
-        fan = ZonedFan(losses, terrain, center, (tx_m, rx_m), **sizes)
+        fan = Fan(losses, terrain, center, (tx_m, rx_m), **sizes)
         paint = functools.partial(_paint, result, fan, Disc(grid, center), numbers)
         run_all(paint, fan.wedges, threads)
         doubt = doubt or _doubts.sea_around(terrain, found, center, tx_m, radius_m, fan.cells())

@@ -21,9 +21,9 @@ from propcore.core._parameters import Interval
 from propcore.core._parts import takes_profile
 from propcore.core._scope import Scope
 from propcore.coverage import _doubts
+from propcore.coverage._fan import Fan
 from propcore.coverage._inputs import check_geometry
 from propcore.coverage._losses import Losses
-from propcore.coverage._sea import ZonedFan
 from propcore.coverage._site import effective_radius_m, ray_rise_m
 from propcore.geometry import Terrain, convex_hull
 from propcore.geometry._mosaic import geodesic
@@ -286,14 +286,14 @@ class _Users:
         farthest = self._degrees[:, flat_m >= 0.97 * flat_m.max()]
         return float(self._polar(self._center(site), farthest)[1].max())
 
-    def _fans(self, site: Site, own: Model) -> Iterator[tuple[ZonedFan, Model, NDArray[np.intp]]]:
+    def _fans(self, site: Site, own: Model) -> Iterator[tuple[Fan, Model, NDArray[np.intp]]]:
         """Yield the radials, the model and the numbers of the points at each height."""
         center = self._center(site)
         radius_m = self._radius_m(site)
         heights_m = self._heights_m if takes_profile(own._parts) else np.ones_like(self._heights_m)
         for rx_m in np.unique(heights_m).tolist():
             bound = own.bind(rx_height_m=rx_m)
-            fan = ZonedFan(
+            fan = Fan(
                 Losses(bound),
                 self._terrain,
                 center,
