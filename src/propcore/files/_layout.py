@@ -46,6 +46,24 @@ def records(text: str, delimiter: str, path: str, after_line: int = 0) -> Iterat
         ) from None
 
 
+def regular_columns(
+    text: str, delimiter: str, headers: Sequence[str], after_line: int
+) -> list[list[str]] | None:
+    """Split the rows all at once, or return None if any needs `records` to look at it."""
+    body = text.split("\n", after_line)[-1].rstrip("\n")
+    count, width = body.count("\n") + 1, len(headers)
+    others = bytes(range(256)).translate(None, f'{delimiter}\n"#'.encode())
+    marks = body.encode(errors="replace").translate(None, others) + b"\n"
+    if len(marks) != count * width or marks != f"{delimiter * (width - 1)}\n".encode() * count:
+        return None
+    body = body.replace("\n", delimiter)
+    cells = body.split(delimiter)
+    del body
+    columns = [list(map(str.strip, cells[k::width])) for k in range(width)]
+    # A blank row, or the header again.
+    return None if "" in columns[0] or headers[0] in columns[0] else columns
+
+
 def find_layout(text: str, path: str, expected: Collection[str]) -> Layout:
     """Choose the row that is most like a header: by `expected` names first, then by its shape."""
     if not text.strip():

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from propcore._errors import InputError, suggestion
 from propcore.files._coordinates import Notation
 from propcore.files._headers import split_header
-from propcore.files._layout import find_layout, headerless_layout, records
+from propcore.files._layout import find_layout, headerless_layout, records, regular_columns
 from propcore.files._quantity import conversion, converted, plain, split_quantity
 from propcore.files._sheets import sheet_text
 from propcore.files._text import PathLike, read_text
@@ -170,10 +170,11 @@ class Table:
 
 def _floats(cells: list[str]) -> NDArray[np.float64] | None:
     """Read plain numbers at speed, or return None if a cell needs a closer look."""
-    if re.search(r"[^0-9eE.+\-]", "".join(cells)):
+    if "".join(cells).encode(errors="replace").translate(None, b"0123456789eE.+-"):
         return None
     try:
-        values = np.array([float(cell or "nan") for cell in cells], dtype=np.float64)
+        filled = cells if all(cells) else [cell or "nan" for cell in cells]
+        values = np.fromiter(map(float, filled), np.float64, len(cells))
     except ValueError:
         return None
     return None if np.isinf(values).any() else values
@@ -208,6 +209,21 @@ def read_table(
     width = len(headers)
     if width > MAX_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns")
+    few = text.count("\n") <= MAX_ROWS + header_line
+    cells = regular_columns(text, delimiter, headers, header_line) if few else None
+    if cells is None or len(cells[0]) > MAX_ROWS:
+        rows, cells = _row_by_row(text, delimiter, path, headers, header_line)
+    else:
+        rows = list(range(header_line + 1, header_line + 1 + len(cells[0])))
+    columns = [Column(h, *split_header(h), own) for h, own in zip(headers, cells, strict=True)]
+    return Table(str(path), columns, rows, delimiter if sheet is None else "", decimal)
+
+
+def _row_by_row(
+    text: str, delimiter: str, path: PathLike, headers: list[str], header_line: int
+) -> tuple[list[int], list[list[str]]]:
+    """Return the line on which each row starts, and each column's cells."""
+    width = len(headers)
     rows: list[int] = []
     cells: list[str] = []
     for line, row in records(text, delimiter, str(path), max(header_line - 1, 0)):
@@ -227,5 +243,4 @@ def read_table(
         cells += row
     if not rows:
         raise InputError(f"{path} has no rows below its header in row {header_line}")
-    columns = [Column(h, *split_header(h), cells[i::width]) for i, h in enumerate(headers)]
-    return Table(str(path), columns, rows, delimiter if sheet is None else "", decimal)
+    return rows, [cells[k::width] for k in range(width)]
