@@ -56,3 +56,8 @@ def test_distances_are_compared_with_the_positions(tmp_path, unit, faults):
     found = read_measurements(tmp_path / "m.csv", sites=tmp_path / "s.csv")
     assert len(found.rows) == 8
     assert ["0.001 times the way" in fault.problem for fault in found.faults] == [True] * faults
+
+
+def test_a_fitted_reference_loss_holds_at_its_own_frequency():
+    tuned = pc.fit("log_distance", LOSS_DB, LAW, distance_m=DISTANCE_M, frequency_hz=1.8e9).model
+    assert tuned.in_range(500, frequency_hz=[1.85e9, 3.5e9]).tolist() == [True, False]

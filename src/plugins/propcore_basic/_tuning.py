@@ -35,6 +35,7 @@ def _declare_tuning(
             kit.Number("extra_slope_db", "Loss added per decade of distance", 0.0, typical=(-9, 9)),
             kit.Number("pivot_m", "Where the slope adds nothing", 1e3, kit.POSITIVE, (1, 1e3)),
             kit.Number("shadowing_db", "The measured sigma", None, kit.NON_NEGATIVE, (4, 12)),
+            kit.Number("tuned_at_hz", "The readings' frequency", None, kit.POSITIVE, (1e9, 1e9)),
         ],
         distance=distance,
         source="Textbook form",
@@ -49,7 +50,9 @@ def _line() -> kit.Form:
         reference_distance_m="pivot_m",
         reference_loss_db="offset_db",
     )
-    return kit.Form(loss_db, sigma_db="shadowing_db", replaces_sigma=True)
+    low, high = (kit.multiply(left="tuned_at_hz", right=share) for share in (0.95, 1.05))
+    band = kit.Limit("frequency_hz is within 5 % of tuned_at_hz", "frequency_hz", low, high)
+    return kit.Form(loss_db, sigma_db="shadowing_db", replaces_sigma=True, limits=[band])
 
 
 @_declare_tuning("ground")

@@ -140,5 +140,8 @@ class Links:
         if self.distance_m is None:
             return fitted
         line = self.line | {name: values[name] for name in LINE if name in values}
+        if "reference_loss_db" in values and "frequency_hz" in fitted.parameters:
+            # That value takes the place of the model's dependence on frequency.
+            line["tuned_at_hz"] = fitted.parameters["frequency_hz"]
         tuning = _TUNINGS[fitted._parts[0].definition.distance]
         return fitted + find(tuning, **line, shadowing_db=sigma_db)
