@@ -207,3 +207,11 @@ def test_a_frequency_that_is_merely_outside_gets_no_hint():
         hata(frequency_hz=100e6).loss_db(5000)
     assert "frequency_hz=100 MHz is outside" in str(caught[0].message)
     assert "looks like" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize("distance_m, clutter_loss_db", [(0.1, 25), (1e3, 1e30)])
+def test_a_negative_or_absurd_loss_is_out_of_range(distance_m, clutter_loss_db):
+    young = pc.model("young", tx_height_m=30, rx_height_m=1.5, clutter_loss_db=clutter_loss_db)
+    assert not young.in_range(distance_m)
+    with pytest.warns(pc.ValidityWarning, match="a loss of 0 dB to 100000 dB"):
+        young.loss_db(distance_m)

@@ -11,12 +11,9 @@ import propcore as pc
 from propcore.testing import _agreement, _cases, check_model
 
 NAMES = list(pc.models())
-SILENT_NAN = pytest.mark.xfail(raises=AssertionError, strict=True, reason="NaN at 1e300 Hz")
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=SILENT_NAN) if n == "ray_tracing" else n for n in NAMES]
-)
+@pytest.mark.parametrize("name", NAMES)
 def test_check_model(name):
     check_model(pc.model(name), links=40)
 

@@ -172,7 +172,9 @@ def test_the_range_is_named(library, hata):
     words = "okumura_hata: distance_m is outside the valid range (1000 m to 20000 m)"
     assert library.error == f"{words} for 2 of 3 links"
     assert library.link(hata, 500)[0] == OUTSIDE
-    assert library.error == words
+    assert library.error == (
+        f"{words}, or the link is outside the valid range (a loss of 0 dB to 100000 dB)"
+    )
     slipped = library.open("okumura_hata", HATA | {"frequency_hz": 900})
     for distance_m in ([5000], [5000, 6000]):
         assert library.loss_db(slipped, distance_m)[0] == OUTSIDE

@@ -17,6 +17,10 @@ Result = TypeVar("Result")
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 _NEARBY_M, _BELOW_M = 1000.0, 20.0
 
+# Far above these a phase or a path's cost overflows, and a search for the least never ends.
+RADIO_BAND = [kit.Limit("frequency_hz is at most 3 THz", "frequency_hz", high=3e12)]
+EXPONENTS = kit.Interval(0, 100, open_low=True)
+
 
 def outside_ranges(
     scene: pc.Scene, materials: Iterable[pc.Material], tx_m: Floats, rx_m: Floats, frequency_hz: Any

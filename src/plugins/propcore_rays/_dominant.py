@@ -11,7 +11,14 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _crossing, _waypoints
 from propcore_rays import _plan_reference as reference
-from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, Rules, outside_ranges
+from propcore_rays._common import (
+    EXPONENTS,
+    RADIO_BAND,
+    SPEED_OF_LIGHT_M_PER_S,
+    Floats,
+    Rules,
+    outside_ranges,
+)
 from propcore_rays._plan_kernel import Search
 
 
@@ -132,12 +139,12 @@ def _outside(
             ["auto", "indoor", "urban"],
             "auto",
         ),
-        kit.Number("exponent", "Path-loss exponent in sight", 2.0, kit.POSITIVE, (2, 2.6)),
+        kit.Number("exponent", "Path-loss exponent in sight", 2.0, EXPONENTS, (2, 2.6)),
         kit.Number(
             "nlos_exponent",
             "Path-loss exponent out of sight; 2 indoors and 3.2 in a town by default",
             None,
-            kit.POSITIVE,
+            EXPONENTS,
             (2, 3.5),
         ),
         kit.Number(
@@ -164,4 +171,4 @@ def dominant_path(environment: str) -> kit.Form:
     a building. There is no waveguiding gain and no breakpoint. Fit the exponents and the bend
     loss to measurements before you rely on the level.
     """
-    return kit.Form(solve=_solve, paths=_paths, outside=_outside)
+    return kit.Form(solve=_solve, paths=_paths, outside=_outside, limits=RADIO_BAND)

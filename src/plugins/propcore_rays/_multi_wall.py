@@ -9,7 +9,7 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _crossing
 from propcore_rays import _plan_reference as reference
-from propcore_rays._common import Floats, Rules, outside_ranges
+from propcore_rays._common import EXPONENTS, RADIO_BAND, Floats, Rules, outside_ranges
 from propcore_rays._plan_kernel import sum_crossed
 
 _BANDS_HZ = {
@@ -125,9 +125,7 @@ def _outside(
             ["published", "slab"],
             "published",
         ),
-        kit.Number(
-            "exponent", "Path-loss exponent; the law's by default", None, kit.POSITIVE, (2, 3)
-        ),
+        kit.Number("exponent", "Path-loss exponent; the law's by default", None, EXPONENTS, (2, 3)),
         kit.Number("constant_loss_db", "The constant of a fit", 0.0, typical=(-3, 3)),
     ],
     source="COST 231 final report, 1999; Motley and Keenan, 1988; Seidel and Rappaport, 1992",
@@ -143,4 +141,6 @@ def multi_wall(law: str, losses: str) -> kit.Form:
     for it or it is metal. Every law starts from free space at 1 m.
     """
     exponent = 2.76 if law == "attenuation_factor" else 2.0
-    return kit.Form(solve=_solve, outside=_outside, defaults={"exponent": exponent})
+    return kit.Form(
+        solve=_solve, outside=_outside, limits=RADIO_BAND, defaults={"exponent": exponent}
+    )

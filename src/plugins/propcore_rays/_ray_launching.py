@@ -12,7 +12,7 @@ from propcore.scene_kit import PlanGrid
 from propcore_rays import _field_kernel
 from propcore_rays import _ray_inputs as inputs
 from propcore_rays import _ray_launching_reference as reference
-from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats, in_threads
+from propcore_rays._common import RADIO_BAND, SPEED_OF_LIGHT_M_PER_S, Floats, in_threads
 
 _BATCHES = 16
 
@@ -90,7 +90,7 @@ def ray_launching(transmission: bool, polarization: str) -> kit.Form:
             downtilt_deg=tx_downtilt_deg,
         )
 
-    return kit.Form(solve=solve, outside=inputs.outside)
+    return kit.Form(solve=solve, outside=inputs.outside, limits=RADIO_BAND)
 
 
 def _pattern(name: Any, azimuth_deg: float, downtilt_deg: float) -> Callable[[Floats], Floats]:

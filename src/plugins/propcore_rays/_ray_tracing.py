@@ -12,7 +12,7 @@ import propcore as pc
 from propcore import kit
 from propcore_rays import _ray_inputs as inputs
 from propcore_rays import _ray_tracing_reference as reference
-from propcore_rays._common import SPEED_OF_LIGHT_M_PER_S, Floats
+from propcore_rays._common import RADIO_BAND, SPEED_OF_LIGHT_M_PER_S, Floats
 from propcore_rays._survey import Survey
 from propcore_rays._tracing import Block, trace
 
@@ -101,6 +101,7 @@ def ray_tracing(
         solve=solver(functools.partial(_losses, pole, coherent)),
         paths=solver(_paths),
         outside=inputs.outside,
+        limits=RADIO_BAND,
     )
 
 

@@ -36,6 +36,8 @@ class Check(NamedTuple):
     valid: Interval = ANY
     whole: bool = False
     state: tuple[Slot, bool] | None = None
+    valid_rule: str = ""
+    """The words for `valid`, where `rule` states only what is possible."""
 
     def bounds(self) -> dict[str, float]:
         """Return the closed bounds. The valid range lies inside the possible one."""

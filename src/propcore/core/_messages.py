@@ -12,7 +12,7 @@ from propcore.core._values import Value
 def valid_text(check: Check) -> str:
     """Name the range that a check holds links to."""
     if check.rule:
-        return f"the valid range ({check.rule})"
+        return f"the valid range ({check.valid_rule or check.rule})"
     state = "" if check.state is None else (" with LOS" if check.state[1] else " without LOS")
     return f"the valid range ({check.valid.describe(unit_of(check.parameter))}{state})"
 

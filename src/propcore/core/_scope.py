@@ -18,6 +18,8 @@ RESULTS = {
     "sigma_db": (Interval(0), "the spread is negative or not finite"),
     "los_probability": (Interval(0, 1), "the LOS probability is not within 0 to 1"),
 }
+# No link gains power, though an excess loss may be a gain. This shares the check of finiteness.
+_SENSIBLE_LINK_DB, _SENSIBLE_EXCESS_DB = Interval(0, 1e5), Interval(-1e3, 1e6)
 
 
 class Scope:
@@ -111,7 +113,11 @@ class Scope:
         slot = self.value(getattr(self.form, quantity))
         possible, rule = RESULTS[quantity]
         self.check_limits(quantity)
-        self.builder.check(Check(self.definition.name, slot, rule=rule, possible=possible))
+        check = Check(self.definition.name, slot, rule=rule, possible=possible)
+        if quantity == "loss_db":
+            valid = _SENSIBLE_EXCESS_DB if self.definition.kind == "excess" else _SENSIBLE_LINK_DB
+            check = check._replace(valid=valid, valid_rule=f"a loss of {valid.describe('dB')}")
+        self.builder.check(check)
         return slot
 
     def check_parameters(self, *, validity: bool, skip: Iterable[str] = ()) -> None:

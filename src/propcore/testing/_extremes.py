@@ -39,8 +39,7 @@ def _numbers_for(model: Model, name: str) -> Any:
                 # A count of rays or reflections sets the work, so a large one is rightly slow.
                 return np.array([-1.0, 0.0, 0.5, 1.0])
             numbers.update(definition.form(bound).possible.get(name, number.possible).closed())
-    values = np.sort(list(numbers))
-    return values[np.abs(values) != sys.float_info.max] if model._in_scene else values
+    return np.sort(list(numbers))
 
 
 @functools.cache
