@@ -74,7 +74,7 @@ def forest(folder, scratch):
 
 def baseline_folds(found, block_m):
     """The baselines project onto a sphere, which moves a few readings across a block's edge."""
-    x_m, y_m = found.places_m.T
+    x_m, y_m = found.positions_m.T
     if found.frame:
         latitude, longitude = np.radians(found.frame.to_degrees(x_m, y_m))
         x_m, y_m = 6371e3 * longitude * np.cos(latitude.mean()), 6371e3 * latitude

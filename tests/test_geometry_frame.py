@@ -21,7 +21,7 @@ def test_the_frame_is_that_of_proj(center):
     frame = LocalFrame(*center)
     lat, lon = scatter(*center)
     x, y = pyproj.Proj(frame.crs)(lon, lat)
-    assert_allclose(frame.to_metres(lat, lon), (x, y), rtol=0, atol=1e-6)
+    assert_allclose(frame.to_meters(lat, lon), (x, y), rtol=0, atol=1e-6)
     assert_allclose(frame.to_degrees(x, y), (lat, lon), rtol=0, atol=1e-9)
 
 
@@ -47,7 +47,7 @@ def test_around_one_point_and_across_longitude_180():
 
 def test_a_crowd_at_one_end_does_not_push_the_other_out():
     lat, lon = [0, 0, 0, 0], [0, 0.01, 0.02, 5]
-    x, _ = LocalFrame.around(lat, lon).to_metres(lat, lon)
+    x, _ = LocalFrame.around(lat, lon).to_meters(lat, lon)
     assert x[0] == pytest.approx(-x[-1], rel=0.01)
 
 
@@ -55,7 +55,7 @@ def test_a_crowd_at_one_end_does_not_push_the_other_out():
 def test_a_stray_point_is_named_even_at_the_antipode(stray):
     lat, lon = np.array([(50.7, 7.1), (50.8, 7.2), stray, (50.6, 7.0)]).T
     with pytest.raises(InputError, match=rf"^row 4 \({stray[0]}, {stray[1]}\) lies more than 300"):
-        LocalFrame.around(lat, lon).to_metres(lat, lon, label=lambda index: f"row {index + 2}")
+        LocalFrame.around(lat, lon).to_meters(lat, lon, label=lambda index: f"row {index + 2}")
 
 
 def test_impossible_points():

@@ -58,7 +58,7 @@ def test_every_number_is_checked(function, name):
     [
         ("w_to_dbm", "power_w", 0),
         ("wavelength_m", "frequency_hz", -1),
-        ("eirp_dbm", "feeder_loss_db", -3),
+        ("eirp_dbm", "cable_loss_db", -3),
         ("thermal_noise_dbm", "noise_figure_db", -1),
         ("radio_horizon_m", "height_m", -1),
         ("earth_radius_factor", "refractivity_lapse_n_per_km", 157),
@@ -91,7 +91,7 @@ def test_the_package_is_reached_lazily():
 def test_powers():
     assert_allclose(radio.dbm_to_w([0, 30, 50]), [1e-3, 1, 100])
     assert_allclose(radio.w_to_dbm(np.array([1, 100], np.uint8)), [30, 50])
-    assert radio.eirp_dbm(43, gain_dbi=17, feeder_loss_db=2) == 58
+    assert radio.eirp_dbm(43, gain_dbi=17, cable_loss_db=2) == 58
     # A half-wave dipole's directivity is 1.641.
     assert radio.erp_to_eirp_dbm(0) == pytest.approx(10 * math.log10(1.641), abs=0.005)
     assert radio.eirp_to_erp_dbm(radio.erp_to_eirp_dbm(60)) == pytest.approx(60)
@@ -114,7 +114,7 @@ def test_thermal_noise():
 def test_field_strength_and_aperture_against_pycraf():
     # pycraf 2.1: 1 kW EIRP at 1 km and 600 MHz, and a 17 dBi antenna at 2.4 GHz.
     loss_db, field, link = 88.01080822955625, 104.76820702943, {"eirp_dbm": 60, "frequency_hz": 6e8}
-    assert radio.field_strength_dbuv_per_m(loss_db, **link) == pytest.approx(field, abs=1e-7)
+    assert radio.field_strength_dbuv_m(loss_db, **link) == pytest.approx(field, abs=1e-7)
     assert radio.loss_from_field_db(field, **link) == pytest.approx(loss_db, abs=1e-7)
     assert radio.effective_aperture_m2(2.4e9, gain_dbi=17) == pytest.approx(0.06223132650952)
 
@@ -133,7 +133,12 @@ def test_clearance_against_the_geometry_of_a_sphere():
     rx = (radius_m + 60) * np.exp(1j * 30e3 / radius_m)
     above_m = np.interp(0, [tx.imag, rx.imag], [tx.real, rx.real]) - (radius_m + 80)
     found = radio.fresnel_clearance(
-        6e9, tx_altitude_m=150, rx_altitude_m=60, obstacle_altitude_m=80, k_factor=1.2, **path
+        6e9,
+        tx_altitude_m=150,
+        rx_altitude_m=60,
+        obstacle_altitude_m=80,
+        earth_radius_factor=1.2,
+        **path,
     )
     assert found * radio.fresnel_radius_m(6e9, **path) == pytest.approx(above_m, abs=2e-3)
 
@@ -141,7 +146,9 @@ def test_clearance_against_the_geometry_of_a_sphere():
 def test_horizon():
     assert_allclose(radio.radio_horizon_m([0, 1, 100]), [0, 4122, 41220], rtol=1e-4)
     # From one radius up, the horizon lies 60 degrees away.
-    assert radio.radio_horizon_m(6371e3, k_factor=1) == pytest.approx(6371e3 * math.pi / 3)
+    assert radio.radio_horizon_m(6371e3, earth_radius_factor=1) == pytest.approx(
+        6371e3 * math.pi / 3
+    )
 
 
 def test_refractivity_against_pycraf():
@@ -208,7 +215,7 @@ def test_roughness_criteria_bound_the_phase_between_two_rays():
     assert radio.rayleigh_roughness_m(**wave) * phase_per_m == pytest.approx(math.pi / 2)
     assert radio.fraunhofer_roughness_m(**wave) * phase_per_m == pytest.approx(math.pi / 8)
     mean_field = stats.norm.expect(lambda z: math.cos(phase_per_m * 2e-3 * z))
-    assert radio.roughness_factor(rms_height_m=2e-3, **wave) == pytest.approx(mean_field)
+    assert radio.roughness_factor(roughness_m=2e-3, **wave) == pytest.approx(mean_field)
 
 
 def test_edge_coverage_and_margin_against_scipy():

@@ -250,7 +250,7 @@ def test_a_geotiff_puts_each_value_at_its_place(fiji, tmp_path):
 
 
 def test_a_kmz_has_the_overlay_and_keeps_names_as_text(fiji, tmp_path):
-    write_kmz(fiji, tmp_path / "map.kmz", limits=(-110, -60))
+    write_kmz(fiji, tmp_path / "map.kmz", limits_db=(-110, -60))
     with zipfile.ZipFile(tmp_path / "map.kmz") as archive:
         kml = ElementTree.fromstring(archive.read(archive.namelist()[0]))
         overlays = [
@@ -272,7 +272,7 @@ def test_a_kmz_has_the_overlay_and_keeps_names_as_text(fiji, tmp_path):
         span += east - west
     assert span == pytest.approx(right - left, abs=1e-9)
     with pytest.raises(pc.InputError, match="limits"):
-        write_kmz(fiji, tmp_path / "map.kmz", limits=(-60, -110))
+        write_kmz(fiji, tmp_path / "map.kmz", limits_db=(-60, -110))
 
 
 def test_the_picture_lights_slopes_that_face_north_west():

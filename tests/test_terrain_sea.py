@@ -59,7 +59,7 @@ def test_links_maps_and_studies_see_the_same_sea(tmp_path):
     assert result.loss_db[row, column] == pytest.approx(link.loss_db, abs=0.1)
     assert "sea" in path_figure(link).axes[0].get_legend_handles_labels()[1]
 
-    x_m, y_m = LocalFrame(*SHORE).to_metres(*ship)
+    x_m, y_m = LocalFrame(*SHORE).to_meters(*ship)
     (tmp_path / "ship.csv").write_text(f"x_m,y_m,height_m\n{x_m},{y_m},10\n")
     study(terrain, users={"file": tmp_path / "ship.csv"}).run(samples_file=tmp_path / "users.npy")
     assert np.load(tmp_path / "users.npy")["power_dbm"] == pytest.approx(-link.loss_db, abs=0.1)

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     )
     from propcore.geometry import Building, Floor, Material, Mesh, Profile, Scene, Terrain, Wall
     from propcore.registry import hookimpl, model, models, register
-    from propcore.study import CoverageMap, Study, StudyResult
+    from propcore.study import Study, StudyMap, StudyResult
 
 __version__ = "0.1.0"
 
@@ -43,11 +43,10 @@ __version__ = "0.1.0"
 _HOMES = {
     "Antenna": "antenna",
     "Building": "geometry",
-    "CoverageMap": "study",
+    "Fit": "calibration",
     "Floor": "geometry",
     "Material": "geometry",
     "Mesh": "geometry",
-    "Fit": "calibration",
     "Model": "core",
     "ModelInfo": "core",
     "Profile": "geometry",
@@ -56,6 +55,7 @@ _HOMES = {
     "SceneMap": "coverage",
     "Site": "coverage",
     "Study": "study",
+    "StudyMap": "study",
     "StudyResult": "study",
     "Terrain": "geometry",
     "TerrainLink": "coverage",
@@ -76,7 +76,6 @@ _HOMES = {
 __all__ = [
     "Antenna",
     "Building",
-    "CoverageMap",
     "Fit",
     "Floor",
     "InputError",
@@ -93,6 +92,7 @@ __all__ = [
     "SceneMap",
     "Site",
     "Study",
+    "StudyMap",
     "StudyResult",
     "Terrain",
     "TerrainLink",

@@ -40,7 +40,7 @@ def test_from_a_drive_test_to_a_model_and_a_report(command):  # noqa: F811
     assert "<script>" not in page
     assert "'=cmd()" in Path("out/faults.csv").read_text()
     pixel = list(csv.DictReader(Path("out/corrected_map.csv").read_text().splitlines()))[-1]
-    away_m = np.hypot(*frame.to_metres(float(pixel["latitude_deg"]), float(pixel["longitude_deg"])))
+    away_m = np.hypot(*frame.to_meters(float(pixel["latitude_deg"]), float(pixel["longitude_deg"])))
     assert pixel["site"] == "'=A<b>"
     assert float(pixel["loss_db"]) == pytest.approx(hata.loss_db(away_m) + 5, abs=1.5)
 

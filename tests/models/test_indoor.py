@@ -78,10 +78,10 @@ def test_multi_wall_at_900mhz():
 @pytest.mark.parametrize(
     ("arguments", "past_1m_db"),
     [
-        ({"form": "same_floor"}, [27.6, 40.5, 46.3, 52.0, 54.6]),
-        ({"form": "same_floor", "building": "office_2"}, [27.6, 43.8, 55.1, 59.2]),
-        ({"form": "multi_floor"}, [27.6, 41.9, 50.4, 52.2]),
-        ({"form": "linear", "attenuation_db_per_m": 0.5}, [25, 37.9, 43.7, 49.4, 52]),
+        ({"method": "same_floor"}, [27.6, 40.5, 46.3, 52.0, 54.6]),
+        ({"method": "same_floor", "building": "office_2"}, [27.6, 43.8, 55.1, 59.2]),
+        ({"method": "multi_floor"}, [27.6, 41.9, 50.4, 52.2]),
+        ({"method": "linear", "attenuation_db_per_m": 0.5}, [25, 37.9, 43.7, 49.4, 52]),
     ],
 )
 def test_attenuation_factor_to_the_end_of_its_table(arguments, past_1m_db):
@@ -94,7 +94,7 @@ def test_attenuation_factor_to_the_end_of_its_table(arguments, past_1m_db):
 
 
 def test_own_floor_attenuation_goes_past_the_table():
-    model = pc.model("attenuation_factor", form="same_floor", frequency_hz=914e6, floors=7)
+    model = pc.model("attenuation_factor", method="same_floor", frequency_hz=914e6, floors=7)
     assert model.loss_db(1, floor_attenuation_db=35) == approx(free_space_db(1, 914e6) + 35)
 
 
@@ -193,8 +193,8 @@ INSIDE = {"indoor_distance_m": 5}
         ("linear_attenuation", {"environment": "two_story"}, "1615 to 1785 MHz"),
         ("indoor_zone", {"zone": "small"}, "needs exponent"),
         ("indoor_zone", {"zone": "small", "exponent": 2, "walls": 1}, "walls is left out"),
-        ("attenuation_factor", {"form": "linear"}, "needs attenuation_db_per_m"),
-        ("attenuation_factor", {"form": "multi_floor", "floor_attenuation_db": 9}, "left out"),
+        ("attenuation_factor", {"method": "linear"}, "needs attenuation_db_per_m"),
+        ("attenuation_factor", {"method": "multi_floor", "floor_attenuation_db": 9}, "left out"),
         ("keenan_motley", {"floors": 1.5}, "whole number"),
         ("cost231_penetration", INSIDE | {"perpendicular_distance_m": 11}, "at most distance_m"),
         ("cost231_penetration", INSIDE | {"path": "nlos"}, "needs outside_loss_db"),

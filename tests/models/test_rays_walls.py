@@ -37,7 +37,7 @@ def town():
 
 
 @pytest.mark.parametrize(
-    ("law", "frequency_hz", "name", "counts"),
+    ("method", "frequency_hz", "name", "counts"),
     [
         ("cost231", 1.8e9, "cost231_multi_wall", {"light_walls": 1, "heavy_walls": 2}),
         (
@@ -50,15 +50,15 @@ def town():
             "attenuation_factor",
             914e6,
             "attenuation_factor",
-            {"form": "same_floor", "concrete_walls": 2, "other_partitions_db": 3.4},
+            {"method": "same_floor", "concrete_walls": 2, "other_partitions_db": 3.4},
         ),
     ],
 )
-def test_each_law_equals_its_closed_form(law, frequency_hz, name, counts):
-    light = pc.Material.named("wood", loss_db=3.4) if law == "attenuation_factor" else BOARD
+def test_each_law_equals_its_closed_form(method, frequency_hz, name, counts):
+    light = pc.Material.named("wood", loss_db=3.4) if method == "attenuation_factor" else BOARD
     walls = [pc.Wall((x, -9), (x, 9), 0, 12, m) for x, m in enumerate([light, CONCRETE, CONCRETE])]
     floors = [pc.Floor(PLATE, z, CONCRETE) for z in (0, 3, 6, 9)]
-    model = bound("multi_wall", walls + floors, law=law, frequency_hz=frequency_hz)
+    model = bound("multi_wall", walls + floors, method=method, frequency_hz=frequency_hz)
     found = model.details(**ends([-1, 0, 1], [11, 0, 10]))
     expected = pc.model(name, frequency_hz=frequency_hz, floors=3, **counts).loss_db(15.0)
     assert (found["walls"], found["floors"]) == (3, 3)

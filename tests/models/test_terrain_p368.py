@@ -36,7 +36,11 @@ def link_of(values):
 
 
 def segments(*rows):
-    names = ("segment_lengths_m", "segment_permittivities", "segment_conductivities_s_per_m")
+    names = (
+        "segment_lengths_m",
+        "segment_relative_permittivities",
+        "segment_conductivities_s_per_m",
+    )
     return dict(zip(names, zip(*rows, strict=True), strict=True))
 
 
@@ -170,9 +174,9 @@ def test_zones_are_segments(model):
     ("listed", "words"),
     [
         (segments((1e3, 15, 0.01), (-5, 15, 0.01)), r"segment_lengths_m\[1\] = -5"),
-        (segments((1e3, 0.005, 15)), r"segment_permittivities\[0\]"),
+        (segments((1e3, 0.005, 15)), r"segment_relative_permittivities\[0\]"),
         (segments((1e3, 15, 0)), r"segment_conductivities_s_per_m\[0\]"),
-        ({"segment_lengths_m": [1e3]}, "segment_permittivities has 0 values"),
+        ({"segment_lengths_m": [1e3]}, "segment_relative_permittivities has 0 values"),
     ],
 )
 def test_wrong_segments(model, listed, words):

@@ -43,7 +43,7 @@ def test_a_run_writes_a_report_that_stands_alone(tmp_path, capsys):
                 "--out",
                 str(out),
                 *QUICK,
-                "--resolution-m",
+                "--resolution",
                 "50",
                 "--raw-samples",
             ]
@@ -92,9 +92,7 @@ def test_a_failure_leaves_the_earlier_result_whole(tmp_path, capsys, monkeypatch
 
     monkeypatch.setattr("propcore.report._html.save_figure", full_disk)
     assert (
-        main(
-            ["run", MACRO, "--out", str(tmp_path), "--set", "samples=999", "--resolution-m", "200"]
-        )
+        main(["run", MACRO, "--out", str(tmp_path), "--set", "samples=999", "--resolution", "200"])
         == 1
     )
     assert capsys.readouterr().err == "error: No space left on device\n"

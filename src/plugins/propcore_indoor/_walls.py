@@ -97,7 +97,7 @@ def cost231_multi_wall(band_mhz: int) -> kit.Form:
     reference_sigma_db=reference.attenuation_factor_sigma_db,
     parameters=[
         common.DISTANCE,
-        kit.Choice("form", "Which of the three laws", ["same_floor", "multi_floor", "linear"]),
+        kit.Choice("method", "Which of the three laws", ["same_floor", "multi_floor", "linear"]),
         kit.Choice(
             "building",
             "The measured building that gives the default floor attenuation",
@@ -130,7 +130,7 @@ def cost231_multi_wall(band_mhz: int) -> kit.Form:
     unconfirmed="The exponents are unconfirmed. The forms, the partition losses and the spread "
     "were seen in one source",
 )
-def attenuation_factor(form: str, building: str) -> kit.Form:
+def attenuation_factor(method: str, building: str) -> kit.Form:
     """A power law with attenuation factors for floors (FAF) and partitions (PAF), at 914 MHz.
 
     same_floor adds the floor attenuation to the exponent of one floor, 2.76. multi_floor has none:
@@ -142,7 +142,7 @@ def attenuation_factor(form: str, building: str) -> kit.Form:
         cloth_partitions=1.4,
         concrete_walls=2.4,
     )
-    if form == "multi_floor":
+    if method == "multi_floor":
         name, cells = "exponent", list(_MULTI_FLOOR_EXPONENTS)
     else:
         name, cells = "floor_attenuation_db", list(_FLOOR_ATTENUATION_DB[building])
@@ -151,15 +151,15 @@ def attenuation_factor(form: str, building: str) -> kit.Form:
         "same_floor": ["attenuation_db_per_m"],
         "multi_floor": ["attenuation_db_per_m", "floor_attenuation_db"],
         "linear": ["exponent"],
-    }[form]
-    same_floor = form == "same_floor"
+    }[method]
+    same_floor = method == "same_floor"
     return kit.Form(
-        (lines.attenuated if form == "linear" else lines.line)(loss_at_1m_db=start_db),
+        (lines.attenuated if method == "linear" else lines.line)(loss_at_1m_db=start_db),
         {**common.FROM_1M, "frequency_hz": common.around(914)},
         possible={"exponent": kit.POSITIVE} if same_floor else {},
         limits=[
             common.given_or(name, f"floors is at most {len(cells) - 1}, where the table ends"),
-            *common.unused(f"form={form!r}", *foreign),
+            *common.unused(f"method={method!r}", *foreign),
         ],
         defaults={name: common.by_floors(cells)}
         | ({"exponent": _MULTI_FLOOR_EXPONENTS[0]} if same_floor else {}),

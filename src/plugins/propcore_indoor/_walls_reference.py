@@ -54,7 +54,7 @@ def cost231_multi_wall(
 def attenuation_factor(
     distance_m: float,
     frequency_hz: float,
-    form: str,
+    method: str,
     building: str,
     floors: int,
     exponent: float | None,
@@ -67,13 +67,13 @@ def attenuation_factor(
     d = distance_m
     paf = 1.4 * cloth_partitions + 2.4 * concrete_walls + other_partitions_db
     loss = free_space(1, frequency_hz) + paf
-    if form == "multi_floor":
+    if method == "multi_floor":
         n = EXPONENT_THROUGH_FLOORS[floors] if exponent is None else exponent
         return loss + 10 * n * log10(d)
     faf = floor_attenuation_db
     if faf is None:
         faf = FLOOR_ATTENUATION[building][floors]
-    if form == "linear":
+    if method == "linear":
         return loss + 20 * log10(d) + attenuation_db_per_m * d + faf
     n = EXPONENT_THROUGH_FLOORS[0] if exponent is None else exponent
     return loss + 10 * n * log10(d) + faf

@@ -42,7 +42,7 @@ def p529() -> kit.Form:
     parameters=[
         kit.Choice("environment", "The kind of area", ["urban", "suburban", "open"], "urban"),
         kit.Choice(
-            "variant",
+            "method",
             "Short-range devices take the user's height gain at both ends",
             ["standard", "short_range"],
             "standard",
@@ -66,7 +66,7 @@ def p529() -> kit.Form:
     unconfirmed="The stretch from 40 m to 100 m, the short-range variant and the indoor terms were "
     "seen in SEAMCAT only",
 )
-def extended_hata(environment: str, variant: str, path: str) -> kit.Form:
+def extended_hata(environment: str, method: str, path: str) -> kit.Form:
     """Hata's formula for sharing studies: 30 MHz to 3 GHz, from no distance to 100 km.
 
     The higher antenna counts as the base, and one below 1 m counts as 1 m. The fit is for a base
@@ -78,7 +78,7 @@ def extended_hata(environment: str, variant: str, path: str) -> kit.Form:
         high_m=high_m,
         low_m=low_m,
         area_gain_db=area_gain_db(environment, kernel.area_frequency_hz),
-        short_range=variant == "short_range",
+        short_range=method == "short_range",
     )
     return kit.Form(
         kernel.extended_hata(

@@ -46,9 +46,9 @@ def frequency_term(f: float) -> float:
     return 46.3 + 33.9 * log10(2000) + 10 * log10(f / 2000)
 
 
-def from_100_m(d: float, f: float, hb: float, hm: float, environment: str, variant: str) -> float:
+def from_100_m(d: float, f: float, hb: float, hm: float, environment: str, method: str) -> float:
     a = mobile_correction(f, hm)
-    b = mobile_correction(f, hb) if variant == "short_range" else min(0, 20 * log10(hb / 30))
+    b = mobile_correction(f, hb) if method == "short_range" else min(0, 20 * log10(hb / 30))
     h, alpha = max(30, hb), distance_exponent(d, f, hb)
     urban = (
         frequency_term(f)
@@ -69,7 +69,7 @@ def extended_hata(
     tx_height_m: float,
     rx_height_m: float,
     environment: str,
-    variant: str,
+    method: str,
     indoor_ends: int,
 ) -> float:
     d, f = distance_m / 1000, frequency_hz / 1e6
@@ -77,10 +77,10 @@ def extended_hata(
     if d <= 0.04:
         loss = free_space(d, f, hb, hm)
     elif d < 0.1:
-        near, far = free_space(0.04, f, hb, hm), from_100_m(0.1, f, hb, hm, environment, variant)
+        near, far = free_space(0.04, f, hb, hm), from_100_m(0.1, f, hb, hm, environment, method)
         loss = near + (far - near) * log10(d / 0.04) / log10(0.1 / 0.04)
     else:
-        loss = from_100_m(d, f, hb, hm, environment, variant)
+        loss = from_100_m(d, f, hb, hm, environment, method)
     return max(loss, free_space(d, f, hb, hm)) + 10 * indoor_ends
 
 

@@ -27,16 +27,16 @@ _FLOOR_ATTENUATION_DB = np.array([0, 12.9, 18.7, 24.4, 27.0])
 _METAL_S_PER_M = 100.0
 
 
-def _published_db(material: pc.Material, floor: bool, law: str, losses: str) -> float | None:
-    """Return the law's loss for one crossing, if it has one that applies."""
+def _published_db(material: pc.Material, floor: bool, method: str, losses: str) -> float | None:
+    """Return the method's loss for one crossing, if it has one that applies."""
     own = material.loss_db is not None or material.conductivity_s_per_m > _METAL_S_PER_M
     if own or losses == "slab":
         return None
     if floor:
-        return _FLOOR_DB[law]
-    if law == "cost231":
+        return _FLOOR_DB[method]
+    if method == "cost231":
         return 3.4 if material.name == "plasterboard" or material.thickness_m < 0.1 else 6.9
-    return _WALLS_DB[law].get(material.name)
+    return _WALLS_DB[method].get(material.name)
 
 
 def _solve(
@@ -46,7 +46,7 @@ def _solve(
     frequency_hz: Floats,
     exponent: Floats,
     constant_loss_db: Floats,
-    law: str,
+    method: str,
     losses: str,
     workers: int,
 ) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def _solve(
         tally = _crossing.by_blocks(count, rx_position_m, workers)
         for code, times in zip(codes[first:], tally.T[..., None], strict=False):
             material, floor = scene.materials[code // 2], code % 2
-            each_db = _published_db(material, floor, law, losses)
+            each_db = _published_db(material, floor, method, losses)
             if each_db is None:
                 each_db = _crossing.crossing_db(material, frequency_hz)
             elif floor:
@@ -71,14 +71,14 @@ def _solve(
             crossed[floor] += times
             crossed_db[floor] = crossed_db[floor] + times * each_db
     (walls, floors), (walls_db, floors_db) = crossed, crossed_db
-    if law == "cost231":
+    if method == "cost231":
         some = np.maximum(floors, 1)
         floors_db = floors_db * some ** (1 / (some + 1) - 0.46)
-    elif law == "attenuation_factor":
+    elif method == "attenuation_factor":
         if tabled_floors.max() >= len(_FLOOR_ATTENUATION_DB):
             raise pc.InputError(
                 f"a link crosses {tabled_floors.max()} floors, and the published attenuation ends "
-                "at 4; give the floors' material a loss_db, or choose another law"
+                "at 4; give the floors' material a loss_db, or choose another method"
             )
         floors_db = floors_db + _FLOOR_ATTENUATION_DB[tabled_floors]
     way = rx_position_m - tx_position_m
@@ -98,15 +98,15 @@ def _outside(
     tx_position_m: Floats,
     rx_position_m: Floats,
     frequency_hz: Any,
-    law: str,
+    method: str,
     losses: str,
 ) -> Rules:
     kinds = _crossing.crossable(scene)
-    unpublished = [kind[0] for kind in kinds if _published_db(*kind, law, losses) is None]
+    unpublished = [kind[0] for kind in kinds if _published_db(*kind, method, losses) is None]
     slabs = [material for material in unpublished if material.loss_db is None]
     yield from outside_ranges(scene, slabs, tx_position_m, rx_position_m, frequency_hz)
     if len(unpublished) < len(kinds):
-        low, high = _BANDS_HZ[law]
+        low, high = _BANDS_HZ[method]
         yield (
             (frequency_hz < low) | (frequency_hz > high),
             f"frequency_hz is outside {low / 1e6:g} to {high / 1e6:g} MHz, where the published "
@@ -118,29 +118,31 @@ def _outside(
     reference=reference.multi_wall,
     kind="scene",
     parameters=[
-        kit.Choice("law", "How walls and floors add up", list(_BANDS_HZ), "cost231"),
+        kit.Choice("method", "How walls and floors add up", list(_BANDS_HZ), "cost231"),
         kit.Choice(
             "losses",
-            "For a material without loss_db: the law's own figure, or that of its slab",
+            "For a material without loss_db: the method's own figure, or that of its slab",
             ["published", "slab"],
             "published",
         ),
-        kit.Number("exponent", "Path-loss exponent; the law's by default", None, EXPONENTS, (2, 3)),
+        kit.Number(
+            "exponent", "Path-loss exponent; the method's by default", None, EXPONENTS, (2, 3)
+        ),
         kit.Number("constant_loss_db", "The constant of a fit", 0.0, typical=(-3, 3)),
     ],
     source="COST 231 final report, 1999; Motley and Keenan, 1988; Seidel and Rappaport, 1992",
-    formula="L = free space at 1 m + 10 n log d + Lc + Σ walls + the law's term for the floors",
+    formula="L = free space at 1 m + 10 n log d + Lc + Σ walls + the method's term for the floors",
     checked_against="No outside values; the closed-form models of the three laws, given the counts",
     unconfirmed="The published losses were seen in one source",
 )
-def multi_wall(law: str, losses: str) -> kit.Form:
+def multi_wall(method: str, losses: str) -> kit.Form:
     """Count the walls and floors on the straight line, and add their losses to a power law.
 
     A joint of two walls counts once. A material's `loss_db` always holds. Without one, a wall
-    loses the law's published figure, or what its slab does at normal incidence if the law has none
-    for it or it is metal. Every law starts from free space at 1 m.
+    loses the method's published figure, or what its slab does at normal incidence if there is none
+    for it or it is metal. Every method starts from free space at 1 m.
     """
-    exponent = 2.76 if law == "attenuation_factor" else 2.0
+    exponent = 2.76 if method == "attenuation_factor" else 2.0
     return kit.Form(
         solve=_solve, outside=_outside, limits=RADIO_BAND, defaults={"exponent": exponent}
     )

@@ -76,7 +76,7 @@ def multi_wall(
     tx_position_m: Point,
     rx_position_m: Point,
     frequency_hz: float,
-    law: str,
+    method: str,
     losses: str,
     exponent: float,
     constant_loss_db: float,
@@ -87,20 +87,20 @@ def multi_wall(
         loss = slab_loss(m, frequency_hz)
         published = losses == "published" and m.loss_db is None and m.conductivity_s_per_m <= 100
         if face["normal"][2] ** 2 > 0.5:
-            if published and law == "attenuation_factor":
+            if published and method == "attenuation_factor":
                 tabled_floors += 1
             else:
-                floors.append((18.3 if law == "cost231" else 23.62) if published else loss)
+                floors.append((18.3 if method == "cost231" else 23.62) if published else loss)
             continue
-        if published and law == "cost231":
+        if published and method == "cost231":
             loss = 6.9 if m.thickness_m >= 0.1 and m.name != "plasterboard" else 3.4
-        elif published and law == "keenan_motley":
+        elif published and method == "keenan_motley":
             loss = {"plasterboard": 1.3, "brick": 2.5, "concrete": 10.8}.get(m.name, loss)
         elif published:
             loss = {"cloth": 1.4, "concrete": 2.4}.get(m.name, loss)
         walls.append(loss)
     floor_term = sum(floors) + [0, 12.9, 18.7, 24.4, 27.0][tabled_floors]
-    if law == "cost231" and (k := len(floors)):
+    if method == "cost231" and (k := len(floors)):
         floor_term = sum(floors) / k * k ** ((k + 2) / (k + 1) - 0.46)
     return (
         20 * math.log10(4 * math.pi * frequency_hz / C)

@@ -8,7 +8,7 @@ from math import asin, atan, atan2, cos, degrees, exp, hypot, log, log10, radian
 from typing import NamedTuple
 
 import propcore as pc
-from propcore_excess.for_families import reference_gas_db_per_km as attenuation
+from propcore_excess._shared import reference_gas_db_per_km as attenuation
 from propcore_terrain._bullington_reference import (
     Points,
     delta_bullington_loss,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import inf
 
 from propcore import kit
-from propcore_outdoor.for_families import LEE_ENVIRONMENTS, lee_area_db, lee_form
+from propcore_outdoor._shared import LEE_ENVIRONMENTS, lee_area_db, lee_form
 from propcore_terrain import _edges_kernel as kernel
 from propcore_terrain import _edges_reference as reference
 from propcore_terrain._parameters import EARTH_RADIUS_FACTOR, SENSIBLE_HEIGHTS, SENSIBLE_PATH

@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import exp, hypot, inf, log10, pi, prod, sqrt
 from typing import TYPE_CHECKING
 
-from propcore_outdoor.for_families import reference_lee_db
+from propcore_outdoor._shared import reference_lee_db
 
 if TYPE_CHECKING:
     from propcore import Profile

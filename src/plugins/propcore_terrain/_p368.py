@@ -80,7 +80,7 @@ def _over_profile(polarization: str, **segments: Listed) -> kit.Form:
 def _require_segments(lengths_m: Listed, permittivities: Listed, conductivities: Listed) -> None:
     for name, values, possible in (
         ("segment_lengths_m", lengths_m, kit.POSITIVE),
-        ("segment_permittivities", permittivities, RELATIVE_PERMITTIVITY.possible),
+        ("segment_relative_permittivities", permittivities, RELATIVE_PERMITTIVITY.possible),
         ("segment_conductivities_s_per_m", conductivities, CONDUCTIVITY.possible),
     ):
         if len(values) != len(lengths_m):
@@ -104,7 +104,9 @@ def _require_segments(lengths_m: Listed, permittivities: Listed, conductivities:
         kit.Numbers(
             "segment_lengths_m", "Stretches of other ground, from the transmitter on", (), ()
         ),
-        kit.Numbers("segment_permittivities", "Relative permittivity of each segment", (), ()),
+        kit.Numbers(
+            "segment_relative_permittivities", "Relative permittivity of each segment", (), ()
+        ),
         kit.Numbers("segment_conductivities_s_per_m", "Conductivity of each segment", (), ()),
         RELATIVE_PERMITTIVITY._replace(
             name="sea_relative_permittivity",
@@ -132,7 +134,7 @@ def _require_segments(lengths_m: Listed, permittivities: Listed, conductivities:
 def p368(
     polarization: str,
     segment_lengths_m: Listed,
-    segment_permittivities: Listed,
+    segment_relative_permittivities: Listed,
     segment_conductivities_s_per_m: Listed,
 ) -> kit.Form:
     """The ground wave over a smooth earth from 10 kHz to 30 MHz, with mixed paths by Millington.
@@ -144,7 +146,7 @@ def p368(
     There is no sky wave and no near field. The height gains hold for grazing paths, so raised
     antennas at a short distance give a warning.
     """
-    constants = segment_permittivities, segment_conductivities_s_per_m
+    constants = segment_relative_permittivities, segment_conductivities_s_per_m
     _require_segments(segment_lengths_m, *constants)
     grounds = [_impedance(polarization, *pair) for pair in zip(*constants, strict=True)]
     grounds.append(_impedance(polarization))

@@ -123,7 +123,7 @@ def p368(
     sea_relative_permittivity: float,
     sea_conductivity_s_per_m: float,
     segment_lengths_m: tuple[float, ...],
-    segment_permittivities: tuple[float, ...],
+    segment_relative_permittivities: tuple[float, ...],
     segment_conductivities_s_per_m: tuple[float, ...],
     profile: Any = None,
 ) -> float:
@@ -153,7 +153,7 @@ def p368(
     if profile is not None:
         sections = sections_of(profile, land, (sea_relative_permittivity, sea_conductivity_s_per_m))
     else:
-        listed = zip(segment_permittivities, segment_conductivities_s_per_m, strict=True)
+        listed = zip(segment_relative_permittivities, segment_conductivities_s_per_m, strict=True)
         every = [*zip(accumulate(segment_lengths_m), listed, strict=True), (distance_m, land)]
         reached = next(n for n, (end, _) in enumerate(every) if end >= distance_m)
         sections = [*every[:reached], (distance_m, every[reached][1])]

@@ -1,7 +1,7 @@
 """ITU-R P.452: interference between stations on the ground, in clear air."""
 
 from propcore import kit
-from propcore_excess.for_families import DRY_PRESSURE, TEMPERATURE, line_sum
+from propcore_excess._shared import DRY_PRESSURE, TEMPERATURE, line_sum
 from propcore_terrain import _bullington as bullington
 from propcore_terrain import _clear_air as clear_air
 from propcore_terrain import _clear_air_kernel as kernel

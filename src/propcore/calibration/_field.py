@@ -20,7 +20,7 @@ _CLEAR_GAIN, _USEFUL_GAIN = 6.0, 1.0
 class Cells(NamedTuple):
     """One site's residuals, averaged in squares."""
 
-    places_m: Floats
+    positions_m: Floats
     residuals_db: Floats
 
 
@@ -34,7 +34,7 @@ class Covariance(NamedTuple):
 class Residuals(NamedTuple):
     """Measured less predicted loss at some places, with the number of each one's site."""
 
-    places_m: Floats
+    positions_m: Floats
     sites: Indices
     residuals_db: Floats
 
@@ -42,23 +42,23 @@ class Residuals(NamedTuple):
         """Yield each site's cells, whose side grows until there are at most so many."""
         for site in np.flatnonzero(np.bincount(self.sites)):
             own = self.sites == site
-            places_m, side = self.places_m[own], side_m
-            while (count := (cells := numbered(*squares(places_m, side))).max() + 1) > most:
+            positions_m, side = self.positions_m[own], side_m
+            while (count := (cells := numbered(*squares(positions_m, side))).max() + 1) > most:
                 side *= max(math.sqrt(count / most), 1.2)
             x_m, y_m, mean_db = (
                 np.bincount(cells, values) / np.bincount(cells)
-                for values in (*places_m.T, self.residuals_db[own])
+                for values in (*positions_m.T, self.residuals_db[own])
             )
             yield int(site), Cells(np.column_stack([x_m, y_m]), mean_db)
 
 
 def decorrelation_m(residuals: Residuals) -> float | None:
     """Return the distance at which the correlation falls to 1/e, if any shows."""
-    extent_m = np.ptp(residuals.places_m, axis=0).max()
+    extent_m = np.ptp(residuals.positions_m, axis=0).max()
     # Cells this small merge little but repeated readings, which say nothing of distance.
     sites = [cells for _, cells in residuals.by_site(extent_m / 5000)]
     # A site's own offset is not shadowing.
-    centered = [Cells(places_m, each_db - each_db.mean()) for places_m, each_db in sites]
+    centered = [Cells(positions_m, each_db - each_db.mean()) for positions_m, each_db in sites]
     covariance = estimate_covariance(centered, _CLEAR_GAIN)
     return covariance.distance_m if covariance else None
 
@@ -73,10 +73,10 @@ def estimate_covariance(sites: list[Cells], least_gain: float) -> Covariance | N
     groups = list(_neighborhoods([cells for cells in sites if len(cells[1]) > 2 * _NEIGHBORS]))
     if not groups:
         return None
-    places_m, residuals_db = (np.concatenate(arrays) for arrays in zip(*groups, strict=True))
+    positions_m, residuals_db = (np.concatenate(arrays) for arrays in zip(*groups, strict=True))
     if np.mean(residuals_db[:, -1] ** 2) < 1e-10:
         return None
-    apart_m = np.linalg.norm(places_m[:, :, None] - places_m[:, None], axis=-1)
+    apart_m = np.linalg.norm(positions_m[:, :, None] - positions_m[:, None], axis=-1)
 
     def cost(logs: Floats) -> float:
         matrices = _matrix(apart_m, Covariance(*np.exp(logs)))
@@ -104,16 +104,16 @@ def _neighborhoods(sites: list[Cells]) -> Iterator[tuple[Floats, Floats]]:
     total = sum(len(cells.residuals_db) for cells in sites)
     for cells in sites:
         order = random.permutation(len(cells.residuals_db))[:_MOST_ORDERED]
-        places_m, residuals_db = cells.places_m[order], cells.residuals_db[order]
+        positions_m, residuals_db = cells.positions_m[order], cells.residuals_db[order]
         count = math.ceil(_MOST_NEIGHBORHOODS * len(cells.residuals_db) / total)
         # Early cells have distant neighbors. They are few, but they alone show the long range.
         spread = np.linspace(_NEIGHBORS**0.5, (len(order) - 1) ** 0.5, count) ** 2
         lasts = np.arange(_NEIGHBORS, len(order)) if count >= len(order) else spread.round()
-        points, rows = places_m[:, 0] + 1j * places_m[:, 1], []
+        points, rows = positions_m[:, 0] + 1j * positions_m[:, 1], []
         for last in np.unique(lasts).astype(int):
             nearest = np.argpartition(abs(points[:last] - points[last]), _NEIGHBORS - 1)
             rows.append([*nearest[:_NEIGHBORS], last])
-        yield places_m[np.array(rows)], residuals_db[np.array(rows)]
+        yield positions_m[np.array(rows)], residuals_db[np.array(rows)]
 
 
 def _matrix(apart_m: Floats, covariance: Covariance) -> Floats:
@@ -136,12 +136,12 @@ class Kriging:
             return
         # On a busy machine, BLAS threads make so small a factorization ten times slower.
         with import_extra("threadpoolctl", "fit", "Kriging").threadpool_limits(1, "blas"):
-            for site, (places_m, residuals_db) in sites.items():
-                factor = cho_factor(_matrix(cdist(places_m, places_m), self._covariance))
+            for site, (positions_m, residuals_db) in sites.items():
+                factor = cho_factor(_matrix(cdist(positions_m, positions_m), self._covariance))
                 weights = (1 - self._covariance.nugget) * cho_solve(factor, residuals_db)
-                self._weights[site] = places_m, weights
+                self._weights[site] = positions_m, weights
 
-    def __call__(self, places_m: Floats, sites: Indices) -> Floats:
+    def __call__(self, positions_m: Floats, sites: Indices) -> Floats:
         """Return what to add to the predicted loss at each place."""
         from scipy.spatial.distance import cdist
 
@@ -151,6 +151,6 @@ class Kriging:
             own = np.flatnonzero(sites == site)
             for first in range(0, len(own), _TARGETS_AT_ONCE):
                 rows = own[first : first + _TARGETS_AT_ONCE]
-                likeness = np.exp(cdist(places_m[rows], cells_m) / -self._covariance.distance_m)
+                likeness = np.exp(cdist(positions_m[rows], cells_m) / -self._covariance.distance_m)
                 correction_db[rows] = np.einsum("tc,c->t", likeness, weights)
         return correction_db

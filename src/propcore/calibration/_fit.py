@@ -86,11 +86,11 @@ def fit(
     _check_readings(links, loss_db, limit_db)
     readings = _Readings(links, names, loss_db, limit_db, low, high, robust)
     rows = readings.usable(start)
-    places_m = _places(x_m, y_m, rows, count)
+    positions_m = _places(x_m, y_m, rows, count)
     if np.ndim(folds) and np.shape(folds) != (count,):
         raise InputError(f"fit: folds has the shape {np.shape(folds)}, for {count:,} readings")
     distance_m = None if links.distance_m is None else links.distance_m[rows]
-    dealt = make_folds(folds, rows, places_m, distance_m, block_m)
+    dealt = make_folds(folds, rows, positions_m, distance_m, block_m)
 
     notes = readings.doubts(rows)
     if notes and links.model._policy != "ignore":
@@ -112,9 +112,9 @@ def fit(
                 heard[labels == label], solutions[label]
             )
     ground = None
-    if places_m is not None and dealt.block_m is not None:
+    if positions_m is not None and dealt.block_m is not None:
         site_names, sites = _sites(site, heard, count)
-        residuals = Residuals(places_m[problem.heard], sites, -errors_db)
+        residuals = Residuals(positions_m[problem.heard], sites, -errors_db)
         ground = Ground(residuals, site_names, dealt.block_m, each_fold)
 
     residuals_db = np.full(count, np.nan)
@@ -268,12 +268,12 @@ def _places(x_m: Any, y_m: Any, rows: Indices, count: int) -> Floats | None:
         return None
     if x_m is None or y_m is None:
         raise InputError("fit: give both x_m and y_m, or neither")
-    places_m = np.array(
+    positions_m = np.array(
         [per_reading(x_m, "x_m", count)[rows], per_reading(y_m, "y_m", count)[rows]]
     ).T
-    if (bad := np.flatnonzero(~np.isfinite(places_m).all(axis=1))).size:
+    if (bad := np.flatnonzero(~np.isfinite(positions_m).all(axis=1))).size:
         raise InputError(f"fit: reading {rows[bad[0]]} has no finite position")
-    return places_m
+    return positions_m
 
 
 def _sites(site: Any, rows: Indices, count: int) -> tuple[list[str], Indices]:

@@ -21,9 +21,9 @@ class Folds(NamedTuple):
     text: str
 
 
-def squares(places_m: Floats, side_m: float) -> tuple[Indices, Indices]:
+def squares(positions_m: Floats, side_m: float) -> tuple[Indices, Indices]:
     """Return the column and row of each place, in squares that start at the least x and y."""
-    scaled = (places_m - places_m.min(axis=0)) / side_m
+    scaled = (positions_m - positions_m.min(axis=0)) / side_m
     if scaled.max() > 1e9:
         raise InputError(f"fit: squares of {side_m:g} m are far too small for these positions")
     return scaled[:, 0].astype(np.intp), scaled[:, 1].astype(np.intp)
@@ -36,18 +36,18 @@ def numbered(*keys: Indices) -> Indices:
 
 
 def make_folds(
-    folds: Any, rows: Indices, places_m: Floats | None, distance_m: Floats | None, block_m: Any
+    folds: Any, rows: Indices, positions_m: Floats | None, distance_m: Floats | None, block_m: Any
 ) -> Folds:
     """Return the folds of the readings in `rows`, from a number of folds or each one's label."""
     blocks = None
-    if block_m is not None and (places_m is None or not 0 < block_m < math.inf):
+    if block_m is not None and (positions_m is None or not 0 < block_m < math.inf):
         raise InputError(f"fit: block_m is {block_m}; it must be above 0, and needs positions")
-    if places_m is not None:
-        extent_m = float(np.ptp(places_m, axis=0).max())
+    if positions_m is not None:
+        extent_m = float(np.ptp(positions_m, axis=0).max())
         if extent_m == 0:
             raise InputError("fit: every reading has the same position; give the moving end's")
         block_m = block_m or float(f"{extent_m / _BLOCKS_ACROSS:.1g}")
-        east, north = squares(places_m, block_m)
+        east, north = squares(positions_m, block_m)
         blocks = numbered(east, north)
     if np.ndim(folds):
         labels, text = np.unique(np.asarray(folds)[rows], return_inverse=True)[1], "as given"
@@ -55,7 +55,7 @@ def make_folds(
         raise InputError(f"fit: folds must be 0, from 2 to 100, or labels, not {folds!r}")
     elif folds == 0:
         return Folds(None, blocks, block_m, "in sample")
-    elif places_m is not None:
+    elif positions_m is not None:
         # A knight's move apart, so that no block shares a side with one of its own fold.
         labels = (east + (2 if folds > 2 else 1) * north) % folds
         text = f"of {block_m:g} m squares"

@@ -31,7 +31,7 @@ class Measurements(NamedTuple):
 
     `loss_db` is infinite where nothing was heard, and `rows` holds line numbers. `inputs` has
     the parameters of models: single values, or one for each reading. `sites` holds indices into
-    `site_names` and `site_places_m`. `frame` turns degrees into the metres of `places_m`.
+    `site_names` and `site_positions_m`. `frame` turns degrees into the metres of `positions_m`.
     """
 
     path: str
@@ -39,11 +39,11 @@ class Measurements(NamedTuple):
     loss_db: Floats
     max_loss_db: Floats | None
     inputs: dict[str, Any]
-    places_m: Floats | None
+    positions_m: Floats | None
     frame: LocalFrame | None
     sites: Indices
     site_names: list[str]
-    site_places_m: Floats
+    site_positions_m: Floats
     ground_distance: bool
     faults: list[Fault]
     ignored_columns: list[str]
@@ -68,9 +68,9 @@ class Measurements(NamedTuple):
         """Return `propcore.fit` of these readings. It takes the same options."""
         found = model if isinstance(model, Model) else find(model)
         own: dict[str, Any] = self.inputs_of(found) | {"max_loss_db": self.max_loss_db}
-        if self.places_m is not None:
+        if self.positions_m is not None:
             site = np.array(self.site_names)[self.sites] if len(self.site_names) > 1 else None
-            own |= {"x_m": self.places_m[:, 0], "y_m": self.places_m[:, 1]}
+            own |= {"x_m": self.positions_m[:, 0], "y_m": self.positions_m[:, 1]}
             own["site"] = self.site_names[0] if site is None else site
         return fit(found, self.loss_db, free, **own | options)
 
@@ -80,7 +80,7 @@ class Measurements(NamedTuple):
         def part(values: Any) -> Any:
             return values[chosen] if isinstance(values, np.ndarray) else values
 
-        fields = ("rows", "loss_db", "max_loss_db", "places_m", "sites")
+        fields = ("rows", "loss_db", "max_loss_db", "positions_m", "sites")
         return self._replace(
             inputs={name: part(values) for name, values in self.inputs.items()},
             **{name: part(getattr(self, name)) for name in fields},
@@ -149,20 +149,20 @@ def read_measurements(
         each = [table.column(given[field].replace("{site}", name)) for name in listed.names]
         known, count = listed, len(table)
         series = [
-            (column, np.full(count, k), np.broadcast_to(listed.places_m[k], (count, 2)))
+            (column, np.full(count, k), np.broadcast_to(listed.positions_m[k], (count, 2)))
             for k, column in enumerate(each)
         ]
     else:
-        known, numbers, site_places_m = _positions.assign_sites(sieve, chosen, plane, listed)
-        series = [(chosen[field], numbers, site_places_m)]
+        known, numbers, site_positions_m = _positions.assign_sites(sieve, chosen, plane, listed)
+        series = [(chosen[field], numbers, site_positions_m)]
 
     pieces, sound, line_numbers = [], sieve.kept, np.array(table.rows)
-    for column, numbers, site_places_m in series:
+    for column, numbers, site_positions_m in series:
         sieve.kept, piece = sound.copy(), dict(values)
         if "distance_m" not in chosen and sound.any():
-            piece["distance_m"] = _distances_m(sieve, chosen, plane, site_places_m)
-        elif "distance_m" in chosen and plane.places_m is not None:
-            between_m = np.hypot(*(plane.places_m - site_places_m).T)
+            piece["distance_m"] = _distances_m(sieve, chosen, plane, site_positions_m)
+        elif "distance_m" in chosen and plane.positions_m is not None:
+            between_m = np.hypot(*(plane.positions_m - site_positions_m).T)
             _report_distances(sieve, chosen["distance_m"], values["distance_m"], between_m)
         if "tx_height_m" not in (*chosen, *inputs) and not np.isnan(known.height_m).all():
             piece["tx_height_m"] = _of_sites(known, known.height_m, numbers, sieve, "height")
@@ -174,7 +174,7 @@ def read_measurements(
         )
         _report_counts(sieve, chosen, values)
         piece |= {"rows": line_numbers, "sites": numbers}
-        piece |= {} if plane.places_m is None else {"places_m": plane.places_m}
+        piece |= {} if plane.positions_m is None else {"positions_m": plane.positions_m}
         pieces.append((piece, sieve.kept))
     used = chosen | {column.header: column for column, *_ in series}
     ignored = [column.header for column in _columns.unused(table, used) if column.header]
@@ -190,12 +190,12 @@ def read_measurements(
         rows=found.pop("rows"),
         loss_db=found.pop("loss_db"),
         max_loss_db=limit_db if np.isfinite(limit_db).any() else None,
-        places_m=found.pop("places_m", None),
+        positions_m=found.pop("positions_m", None),
         sites=found.pop("sites"),
         inputs={name: _single(name, array) for name, array in found.items()} | inputs,
         frame=plane.frame,
         site_names=known.names,
-        site_places_m=known.places_m,
+        site_positions_m=known.positions_m,
         ground_distance="distance_m" not in chosen,
         faults=sieve.faults,
         ignored_columns=ignored,
@@ -259,11 +259,11 @@ def _report_counts(
 
 
 def _distances_m(
-    sieve: Sieve, chosen: Mapping[str, Column], plane: _positions.Plane, site_places_m: Floats
+    sieve: Sieve, chosen: Mapping[str, Column], plane: _positions.Plane, site_positions_m: Floats
 ) -> Floats:
-    if plane.places_m is None or (np.isnan(site_places_m).all() and not sieve.faults):
+    if plane.positions_m is None or (np.isnan(site_positions_m).all() and not sieve.faults):
         raise _columns.absent(sieve.table, "distance_m", "the distance, nor positions and sites,")
-    distance_m: Floats = np.hypot(*(plane.places_m - site_places_m).T)
+    distance_m: Floats = np.hypot(*(plane.positions_m - site_positions_m).T)
     column = next(chosen[k] for k in ("site", "latitude_deg", "x_m", "square") if k in chosen)
     sieve.drop(column, np.isnan(distance_m), "its site has no usable position")
     sieve.drop(column, distance_m == 0, "the reading lies at its site")
@@ -324,10 +324,10 @@ def _single(name: str, values: Floats) -> Floats | float:
 
 def _check_movement(found: Measurements, chosen: Mapping[str, Column]) -> None:
     """Refuse positions that stay put while the distance changes: they are the sites'."""
-    if found.places_m is None or found.ground_distance or len(found.site_names) > 1:
+    if found.positions_m is None or found.ground_distance or len(found.site_names) > 1:
         return
     step = len(found.rows) // 10_000 + 1
-    places = len(np.unique(found.places_m[::step] @ [1, 1j]))
+    places = len(np.unique(found.positions_m[::step] @ [1, 1j]))
     if places < 10 and len(np.unique(found.inputs["distance_m"][::step])) > 3 * places:
         field = next(name for name in ("latitude_deg", "x_m", "square") if name in chosen)
         raise InputError(

@@ -23,7 +23,7 @@ _UNUSED_SITE_FIELDS = ("azimuth_deg", "downtilt_deg", "electrical_tilt_deg", "ca
 class Plane(NamedTuple):
     """Each row's position in metres, or NaN; and in degrees, if the file has those."""
 
-    places_m: Floats | None
+    positions_m: Floats | None
     frame: LocalFrame | None = None
     degrees: Floats | None = None
 
@@ -32,7 +32,7 @@ class Sites(NamedTuple):
     """The transmitters, with NaN for what is not known."""
 
     names: list[str]
-    places_m: Floats
+    positions_m: Floats
     height_m: Floats
     power_dbm: Floats
 
@@ -82,7 +82,7 @@ def _away_m(degrees: Floats, frame: LocalFrame) -> Floats:
 def _project(degrees: Floats, frame: LocalFrame) -> Floats:
     """Return metres, or NaN for a place that is too far for the plane."""
     near = _away_m(degrees, frame) <= 0.99 * MAX_RADIUS_M
-    return np.column_stack(frame.to_metres(*np.where(near, degrees.T, np.nan)))
+    return np.column_stack(frame.to_meters(*np.where(near, degrees.T, np.nan)))
 
 
 def read_sites(
@@ -105,17 +105,17 @@ def read_sites(
     for k, name in enumerate(listed.names):
         if name in listed.names[:k]:
             raise InputError(f"{path}, row {listed.rows[k]}: each site needs a name of its own")
-    places_m = np.full((len(listed.rows), 2), np.nan)
-    if plane.places_m is not None and (plane.frame is None) != (listed.latitude_deg is None):
+    positions_m = np.full((len(listed.rows), 2), np.nan)
+    if plane.positions_m is not None and (plane.frame is None) != (listed.latitude_deg is None):
         raise InputError(f"{path} and the readings must both be in degrees, or both in metres")
     if plane.frame is not None:
         degrees = np.array([listed.latitude_deg, listed.longitude_deg], np.float64).T
-        places_m = _project(degrees, plane.frame)
-        for k in np.flatnonzero(np.isnan(places_m[:, 0])).tolist():
+        positions_m = _project(degrees, plane.frame)
+        for k in np.flatnonzero(np.isnan(positions_m[:, 0])).tolist():
             sieve.faults.append(_stray(str(path), listed.rows[k], degrees[k], plane.frame))
-    elif plane.places_m is not None:
-        places_m = np.array([listed.x_m, listed.y_m], np.float64).T * (grid_m or 1)
-    return Sites(listed.names, places_m, listed.height_m, listed.power_dbm)
+    elif plane.positions_m is not None:
+        positions_m = np.array([listed.x_m, listed.y_m], np.float64).T * (grid_m or 1)
+    return Sites(listed.names, positions_m, listed.height_m, listed.power_dbm)
 
 
 def _stray(path: str, row: int, degrees: Floats, frame: LocalFrame) -> Fault:
@@ -145,8 +145,8 @@ def assign_sites(
     elif listed and len(listed.names) > 1:
         raise absent(sieve.table, "site", "the name of each reading's site")
     if listed:
-        return listed, numbers, listed.places_m[numbers]
-    places_m = np.broadcast_to(np.nan, (count, 2))
+        return listed, numbers, listed.positions_m[numbers]
+    positions_m = np.broadcast_to(np.nan, (count, 2))
     if "site_latitude_deg" in chosen:
         if plane.frame is None:
             raise InputError(
@@ -155,10 +155,10 @@ def assign_sites(
             )
         axes = ("latitude_deg", "longitude_deg")
         degrees = np.column_stack([sieve.required(chosen[f"site_{name}"], name) for name in axes])
-        places_m = _project(degrees, plane.frame)
+        positions_m = _project(degrees, plane.frame)
         if "site" not in chosen:
             distinct, numbers = np.unique(np.nan_to_num(degrees) @ [1, 1j], return_inverse=True)
             names = [f"{place.real:.8g}, {place.imag:.8g}" for place in distinct]
-    unknown, site_places_m = np.full(len(names), np.nan), np.full((len(names), 2), np.nan)
-    site_places_m[numbers[sieve.kept]] = places_m[sieve.kept]
-    return Sites(names, site_places_m, unknown, unknown), numbers, places_m
+    unknown, site_positions_m = np.full(len(names), np.nan), np.full((len(names), 2), np.nan)
+    site_positions_m[numbers[sieve.kept]] = positions_m[sieve.kept]
+    return Sites(names, site_positions_m, unknown, unknown), numbers, positions_m

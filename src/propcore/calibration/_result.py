@@ -101,14 +101,14 @@ class Fit:
         ground = self._require_ground()
         if ground.folds is None:
             raise InputError("kriging is judged only out of sample, so it needs folds")
-        places_m, sites, _ = ground.residuals
+        positions_m, sites, _ = ground.residuals
         total = 0.0
         for tested, errors_db in ground.folds():
             rows: Indices = np.flatnonzero(tested)
             rows = rows[:: math.ceil(len(rows) / _MOST_KRIGED_TESTS)]
-            training = _field.Residuals(places_m[~tested], sites[~tested], -errors_db[~tested])
+            training = _field.Residuals(positions_m[~tested], sites[~tested], -errors_db[~tested])
             kriging = _field.Kriging(training, ground.block_m / _CELLS_ACROSS_BLOCK)
-            left_db = errors_db[rows] + kriging(places_m[rows], sites[rows])
+            left_db = errors_db[rows] + kriging(positions_m[rows], sites[rows])
             total += float(np.mean(left_db**2) * np.mean(tested))
         return math.sqrt(total)
 

@@ -105,7 +105,7 @@ def fit(
         found = found._replace(faults=faults)
         for fault in faults:
             print(f"warning: {fault}", file=sys.stderr)
-        if krige and (found.places_m is None or not folds):
+        if krige and (found.positions_m is None or not folds):
             raise InputError("--krige needs the positions of the readings, and folds")
         ranking = rank(found, models, names, **options)
     except InputError as error:

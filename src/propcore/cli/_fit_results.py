@@ -100,7 +100,7 @@ def _pixels(found: Measurements, fit: Fit) -> Iterator[tuple[Any, ...]]:
         inputs = {
             key: np.ravel(v)[0] if np.ptp(v) == 0 else np.nan for key, v in own.inputs.items()
         }
-        site_x_m, site_y_m = found.site_places_m[site]
+        site_x_m, site_y_m = found.site_positions_m[site]
         distance_m = np.hypot(x_m - site_x_m, y_m - site_y_m)
         inputs["distance_m"] = np.where(distance_m > 0, distance_m, np.nan)
         arguments = own._replace(inputs=inputs, ground_distance=True).inputs_of(fit.model)

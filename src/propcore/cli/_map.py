@@ -87,7 +87,7 @@ def _write(result: Any, output: list[Path], ends: tuple[float, float] | None) ->
         else:
             from propcore.report import plot_map, write_kmz
 
-            (write_kmz if path.suffix.lower() == ".kmz" else plot_map)(result, path, limits=ends)
+            (write_kmz if path.suffix.lower() == ".kmz" else plot_map)(result, path, limits_db=ends)
         print(f"wrote {path}", file=sys.stderr)
 
 

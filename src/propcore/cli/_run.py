@@ -45,12 +45,16 @@ def run(
         bool, typer.Option("--raw-samples", help=f"Write every user to {_SAMPLES_FILE}.")
     ] = False,
     report: Report = True,
-    resolution_m: Annotated[float | None, typer.Option(help="The maps' pixel size.")] = None,
+    resolution: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="The maps' pixel size, such as 50m.")
+    ] = None,
 ) -> None:
     """Run a coverage study, and write its summary, maps and report."""
+    from propcore.files import parse_quantity
     from propcore.report import _page
     from propcore.study import _map
 
+    resolution_m = None if resolution is None else parse_quantity(resolution, "resolution_m")
     study = _load(scenario, changes)
     if report:
         _require_report()
@@ -162,7 +166,7 @@ def _require_report() -> None:
 def _write_pictures(
     study: "Study", result: "StudyResult", folder: Path, resolution_m: float | None, workers: int
 ) -> None:
-    from propcore.report import write_report
+    from propcore.report import write_study_report
 
     try:
         coverage_map = study.map(resolution_m=resolution_m, workers=workers)
@@ -170,7 +174,7 @@ def _write_pictures(
         # The run itself is sound, and may have taken hours.
         _note(f"no maps: {error}")
         coverage_map = None
-    write_report(result, folder, coverage_map)
+    write_study_report(result, folder, coverage_map)
     if coverage_map and coverage_map.crs:
         try:
             coverage_map.to_geotiff(folder / _GEOTIFF_FILE)

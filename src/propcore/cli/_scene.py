@@ -65,7 +65,7 @@ def _placed(scene: pc.Scene, site: Site, place_m: Any = None) -> Floats:
     if place_m is None:
         if scene.frame is None:
             raise InputError("the scene has no place on Earth, so sites need x and y in meters")
-        place_m = scene.frame.to_metres(
+        place_m = scene.frame.to_meters(
             site.latitude_deg, site.longitude_deg, label=lambda _: site.name
         )
     return np.array([*place_m, site.height_m], np.float64)

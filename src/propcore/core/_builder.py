@@ -89,15 +89,15 @@ class Builder:
         """Return the slots of a kernel's results."""
         values = [slot.constant for slot in arguments if slot.constant is not None]
         if len(values) == len(arguments) and not isinstance(kernel, PythonKernel):
-            return tuple(map(self.constant, evaluate_kernel(kernel.target, values)))
+            return tuple(map(self.constant, evaluate_kernel(kernel._target, values)))
         for index, slot in enumerate(arguments):
-            if slot.constant is None and not kernel.may_vary >> index & 1:
+            if slot.constant is None and not kernel._may_vary >> index & 1:
                 raise PluginError(
                     f"{kernel.name}: {kernel.arguments[index]} is 'const', so it must be a constant"
                 )
         if (kernel, arguments) not in self._steps:
             inputs = frozenset[str]().union(*(slot.inputs for slot in arguments))
-            results = tuple(Slot(None, inputs) for _ in range(kernel.result_count))
+            results = tuple(Slot(None, inputs) for _ in range(kernel._result_count))
             self._steps[kernel, arguments] = _Step(kernel, arguments, results)
         return self._steps[kernel, arguments].results
 
@@ -137,7 +137,7 @@ class Builder:
             [buffers[slot] for slot in variables],
             [*constants.values(), *self._handles],
             [
-                (s.kernel.target, [number[a] for a in s.arguments], [number[r] for r in s.results])
+                (s.kernel._target, [number[a] for a in s.arguments], [number[r] for r in s.results])
                 for s in steps
             ],
             [

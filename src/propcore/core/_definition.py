@@ -106,10 +106,10 @@ class Form(NamedTuple):
     outside: Callable[..., Iterator[tuple[Any, str]]] | None = None
     replaces_sigma: bool = False
 
-    def valid_range(self, name: str, los: bool | None = None) -> Range:
+    def _valid_range(self, name: str, los: bool | None = None) -> Range:
         """Return a parameter's range in a state, or over both states."""
         if los is None:
-            ranges = self.valid_range(name, True), self.valid_range(name, False)
+            ranges = self._valid_range(name, True), self._valid_range(name, False)
             return min(low for low, _ in ranges), max(high for _, high in ranges)
         unpublished = _ANY_RADIO_FREQUENCY if name == "frequency_hz" else (ANY.low, ANY.high)
         in_state = self.valid_los if los else self.valid_nlos

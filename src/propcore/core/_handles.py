@@ -58,7 +58,7 @@ class ProfileParameter(NamedTuple):
     name: str
     description: str
 
-    def accept(self, value: Any, model: str) -> Handle | Handles:
+    def _accept(self, value: Any, model: str) -> Handle | Handles:
         """Return the handles of a profile or a batch."""
         if getattr(value, "parameter", None) is self and isinstance(value, Handle | Handles):
             return value
@@ -111,7 +111,7 @@ class Resource(NamedTuple):
     load: Callable[[Any], NDArray[np.float64]]
     example: Callable[[], Any] | None = None
 
-    def accept(self, value: Any, model: str) -> Handle:
+    def _accept(self, value: Any, model: str) -> Handle:
         """Return the handle of the loaded array."""
         if getattr(value, "parameter", None) is self and isinstance(value, Handle):
             return value

@@ -169,7 +169,7 @@ def _describe_parameter(
         return ParameterInfo(*start, kind, default, default is None, True, None, options)
     defaults = [form.defaults.get(name, parameter.default) for form in forms]
     plain = all(isinstance(d, int | float) and d == defaults[0] for d in defaults)
-    ranges = [form.valid_range(name, los) for form in forms]
+    ranges = [form._valid_range(name, los) for form in forms]
     published = any(name in {**form.valid, **form.valid_los, **form.valid_nlos} for form in forms)
     valid = (
         min((r[0] for r in ranges), default=-math.inf),

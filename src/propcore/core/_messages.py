@@ -62,7 +62,7 @@ def requirement(check: Check) -> str:
     if check.parameter == "los":
         return "it must be True or False"
     kind = "a whole number, " if check.whole else ""
-    return f"it must be {kind}{check.possible.requirement(unit_of(check.parameter))}"
+    return f"it must be {kind}{check.possible._requirement(unit_of(check.parameter))}"
 
 
 def impossible_text(

@@ -75,7 +75,7 @@ class Interval(NamedTuple):
             ends.append(f"below {high}" if self.open_high else f"at most {high}")
         return " and ".join(ends) or "any finite number"
 
-    def requirement(self, unit: str) -> str:
+    def _requirement(self, unit: str) -> str:
         """Return the words that complete "it must be"."""
         if math.isinf(self.low) and math.isinf(self.high):
             return "finite"
@@ -119,7 +119,7 @@ class Choice(NamedTuple):
     options: Sequence[Option]
     default: Option | None = None
 
-    def accept(self, value: Any, model: str) -> Option:
+    def _accept(self, value: Any, model: str) -> Option:
         """Return the option that a value names, in any letter case."""
         if not isinstance(value, str | int | float) and getattr(value, "shape", None) != ():
             raise InputError(
@@ -142,7 +142,7 @@ class Numbers(NamedTuple):
     example: tuple[float, ...]
     default: tuple[float, ...] | None = None
 
-    def accept(self, value: Any, model: str) -> tuple[float, ...]:
+    def _accept(self, value: Any, model: str) -> tuple[float, ...]:
         """Return the value as a tuple of finite floats."""
         try:
             items = value if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
@@ -167,7 +167,7 @@ class Setting(NamedTuple):
     description: str
     read: Callable[[Any], Any]
 
-    def accept(self, value: Any, model: str) -> Any:
+    def _accept(self, value: Any, model: str) -> Any:
         """Return the object that a value stands for."""
         try:
             return self.read(value)
@@ -181,7 +181,7 @@ class Position(NamedTuple):
     name: str
     description: str
 
-    def accept(self, value: Any, model: str) -> Any:
+    def _accept(self, value: Any, model: str) -> Any:
         """Return the points as a read-only array."""
         return as_positions(value, self.name, model)
 

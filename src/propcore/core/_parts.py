@@ -52,7 +52,7 @@ def sort_arguments(
         if value is not None and name in part.definition.numbers:
             numbers[name] = as_numbers(value, name, part.definition.name)
         elif value is not None and part.definition.parameters[name] is PROFILE:
-            numbers[name] = PROFILE.accept(value, part.definition.name)
+            numbers[name] = PROFILE._accept(value, part.definition.name)
         elif value is not None:
             choices[name] = _accept(part.definition, name, value)
     return numbers, choices
@@ -61,7 +61,7 @@ def sort_arguments(
 def _accept(definition: Definition, name: str, value: Any) -> Any:
     """Return a value that holds for a whole call: an option, a list, or a resource's handle."""
     parameter = definition.choices.get(name) or definition.settings.get(name)
-    return (parameter or definition.handles[name]).accept(value, definition.name)
+    return (parameter or definition.handles[name])._accept(value, definition.name)
 
 
 def takes_profile(parts: Sequence[Part]) -> bool:

@@ -73,6 +73,6 @@ def _call(part: Part, quantity: str, shape: tuple[int, ...], place: tuple[int, .
     for name in wanted.keys() & definition.handles.keys():
         value, parameter = part.values.get(name), definition.handles[name]
         arguments[name] = (
-            value if parameter is PROFILE else parameter.accept(value, definition.name).memory
+            value if parameter is PROFILE else parameter._accept(value, definition.name).memory
         )
     return float(function(**{name: arguments[name] for name in wanted if name in arguments}))

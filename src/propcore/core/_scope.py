@@ -99,7 +99,7 @@ class Scope:
         if operand in self.given:
             return self.given[operand]
         if resource := self.definition.handles.get(operand):
-            handle = resource.accept(None, self.definition.name)
+            handle = resource._accept(None, self.definition.name)
             assert isinstance(handle, float)
             return self.given.setdefault(operand, self.builder.constant(handle))
         default = self.default(operand)
@@ -134,11 +134,11 @@ class Scope:
                 possible=self.form.possible.get(name, number.possible),
                 whole=number.whole,
             )
-            ranges = {state: self.form.valid_range(name, state) for state in (True, False)}
+            ranges = {state: self.form._valid_range(name, state) for state in (True, False)}
             if not validity:
                 self.builder.check(check)
             elif los is None or ranges[True] == ranges[False]:
-                self.builder.check(check._replace(valid=Interval(*self.form.valid_range(name))))
+                self.builder.check(check._replace(valid=Interval(*self.form._valid_range(name))))
             else:
                 self.builder.check(check)
                 for state, valid in ranges.items():

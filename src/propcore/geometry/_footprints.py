@@ -207,7 +207,7 @@ def _on_plane(points: Floats, crs: Any, origin: Any) -> tuple[LocalFrame | None,
             "system, such as EPSG:32633, or to 'local' for plain meters"
         )
     frame = frame or LocalFrame.around(latitude, longitude)
-    return frame, np.column_stack(frame.to_metres(latitude, longitude))
+    return frame, np.column_stack(frame.to_meters(latitude, longitude))
 
 
 def _mended(rings: list[Floats], counts: Counter[str]) -> list[list[Floats]]:

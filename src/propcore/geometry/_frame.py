@@ -34,7 +34,7 @@ class LocalFrame(NamedTuple):
         latitude, longitude = (angles.ravel() for angles in _degrees(latitudes, longitudes))
         if not latitude.size or np.isnan(latitude + longitude).any():
             raise InputError("a frame needs at least one point, and no NaN")
-        # The median stays with the crowd, so that `to_metres` blames a stray point alone.
+        # The median stays with the crowd, so that `to_meters` blames a stray point alone.
         x, y, z = np.median(_surface(latitude, longitude), axis=1)
         frame = cls(*map(float, _geodetic(x, y, z)))
         east, north, up = frame._offsets(latitude, longitude)
@@ -51,7 +51,7 @@ class LocalFrame(NamedTuple):
         origin = f"+lat_0={float(self.latitude_deg)!r} +lon_0={float(self.longitude_deg)!r}"
         return f"+proj=ortho {origin} +ellps=WGS84 +units=m +no_defs"
 
-    def to_metres(
+    def to_meters(
         self, lat: ArrayLike, lon: ArrayLike, *, label: Callable[[int], str] = "point {}".format
     ) -> tuple[Floats, Floats]:
         """Return x and y. Points beyond 300 km are refused, each named by `label` of its index."""

@@ -159,7 +159,7 @@ class Material(_Written):
         """
         from propcore.radio._materials import P2040_MATERIALS
 
-        name = str(Choice("name", "", list(P2040_MATERIALS)).accept(name, "Material.named"))
+        name = str(Choice("name", "", list(P2040_MATERIALS))._accept(name, "Material.named"))
         fit = P2040_MATERIALS[name]
         return cls(
             fit.a,

@@ -176,10 +176,10 @@ class Scene:
         """Return whether each point is in a `Building` or on its surface. A courtyard is not."""
         return self.building_at(position_m) >= 0
 
-    def clearance_m(self, position_m: ArrayLike, most_m: float = np.inf) -> Any:
-        """Return the distance from each point to the nearest face, up to `most_m`."""
+    def clearance_m(self, position_m: ArrayLike, max_m: float = np.inf) -> Any:
+        """Return the distance from each point to the nearest face, up to `max_m`."""
         shape, (points,) = _points("clearance_m", position_m=position_m)
-        return _shaped(self._index.clearance(self._all_faces, points, most_m), shape)
+        return _shaped(self._index.clearance(self._all_faces, points, max_m), shape)
 
     def street_parameters(self, tx_position_m: ArrayLike, rx_position_m: ArrayLike) -> Any:
         """Return, by name, all that ``walfisch_ikegami`` takes of links but their frequency.

@@ -17,7 +17,7 @@ class Kernel:
     of the same name.
     """
 
-    __slots__ = ("arguments", "may_vary", "name", "result_count", "target")
+    __slots__ = ("_may_vary", "_result_count", "_target", "arguments", "name")
 
     def __init__(self, capsule: object, module: str) -> None:
         version, description = _abi.describe(capsule)
@@ -26,13 +26,13 @@ class Kernel:
                 f"{module} was compiled for kernel ABI {version}, but this propcore has ABI "
                 f"{_abi.ABI_VERSION}; rebuild it against the installed propcore"
             )
-        self.target = capsule
-        self.name, self.arguments, self.result_count, self.may_vary = description
+        self._target = capsule
+        self.name, self.arguments, self._result_count, self._may_vary = description
 
     def __call__(self, **operands: Operand) -> "Term":
         """Return the formula's result with these arguments."""
-        if self.result_count != 1:
-            raise PluginError(f"{self.name} has {self.result_count} results; call .results()")
+        if self._result_count != 1:
+            raise PluginError(f"{self.name} has {self._result_count} results; call .results()")
         return self.results(**operands)[0]
 
     def results(self, **operands: Operand) -> tuple["Term", ...]:
@@ -43,7 +43,7 @@ class Kernel:
                 f"it takes {', '.join(self.arguments)}"
             )
         arguments = tuple(operands.get(name, name) for name in self.arguments)
-        return tuple(Term(self, arguments, index) for index in range(self.result_count))
+        return tuple(Term(self, arguments, index) for index in range(self._result_count))
 
 
 class PythonKernel(Kernel):
@@ -52,8 +52,8 @@ class PythonKernel(Kernel):
     __slots__ = ()
 
     def __init__(self, function: Callable[..., Any], name: str, arguments: tuple[str, ...]) -> None:
-        self.target = function
-        self.name, self.arguments, self.result_count, self.may_vary = name, arguments, 1, -1
+        self._target = function
+        self.name, self.arguments, self._result_count, self._may_vary = name, arguments, 1, -1
 
 
 class Term(NamedTuple):

@@ -35,10 +35,10 @@ def w_to_dbm(power_w: Values) -> Values:
     return 10 * np.log10(power_w) + 30
 
 
-@formula(feeder_loss_db=NON_NEGATIVE)
-def eirp_dbm(power_dbm: Values, *, gain_dbi: Values, feeder_loss_db: Values = 0.0) -> Values:
+@formula(cable_loss_db=NON_NEGATIVE)
+def eirp_dbm(power_dbm: Values, *, gain_dbi: Values, cable_loss_db: Values = 0.0) -> Values:
     """Return the power that an isotropic antenna would need to match a transmitter."""
-    return power_dbm + gain_dbi - feeder_loss_db
+    return power_dbm + gain_dbi - cable_loss_db
 
 
 @formula()
@@ -109,17 +109,15 @@ def effective_aperture_m2(frequency_hz: Values, *, gain_dbi: Values = 0.0) -> Va
 
 
 @formula()
-def field_strength_dbuv_per_m(loss_db: Values, *, eirp_dbm: Values, frequency_hz: Values) -> Values:
+def field_strength_dbuv_m(loss_db: Values, *, eirp_dbm: Values, frequency_hz: Values) -> Values:
     """Return the rms field strength, in dBµV/m, at the far end of a path with this loss."""
     return eirp_dbm - loss_db + _field_at_0_dbm(frequency_hz)
 
 
 @formula()
-def loss_from_field_db(
-    field_dbuv_per_m: Values, *, eirp_dbm: Values, frequency_hz: Values
-) -> Values:
+def loss_from_field_db(field_dbuv_m: Values, *, eirp_dbm: Values, frequency_hz: Values) -> Values:
     """Return the loss between isotropic antennas of a path that ends in this field strength."""
-    return eirp_dbm - field_dbuv_per_m + _field_at_0_dbm(frequency_hz)
+    return eirp_dbm - field_dbuv_m + _field_at_0_dbm(frequency_hz)
 
 
 def _isotropic_aperture_m2(frequency_hz: Values) -> Values:

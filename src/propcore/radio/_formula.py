@@ -34,7 +34,7 @@ def checked(value: Any, name: str, possible: Interval, caller: str) -> NDArray[n
         place = [int(k) for k in np.unravel_index(impossible.argmax(), array.shape)]
         raise InputError(
             f"{caller}: {name}{place or ''} = {array[tuple(place)]:.10g} is impossible: "
-            f"it must be {possible.requirement(unit_of(name))}"
+            f"it must be {possible._requirement(unit_of(name))}"
         )
     return array
 

@@ -65,7 +65,7 @@ def p2040_material(
     ElectricalProperties(relative_permittivity=2.71, conductivity_s_per_m=0.33)
     """
     caller, policy = "p2040_material", accept_policy(out_of_range)
-    name = str(Choice("material", "", list(P2040_MATERIALS)).accept(material, caller))
+    name = str(Choice("material", "", list(P2040_MATERIALS))._accept(material, caller))
     fit = P2040_MATERIALS[name]
     frequency_hz = checked(frequency_hz, "frequency_hz", POSITIVE, caller)
     outside = (frequency_hz < fit.valid_hz[0]) | (frequency_hz > fit.valid_hz[1])

@@ -24,7 +24,7 @@ def fresnel_radius_m(
     return np.sqrt(zone) * _first_radius_m(frequency_hz, tx_distance_m, rx_distance_m)
 
 
-@formula(tx_distance_m=POSITIVE, rx_distance_m=POSITIVE, k_factor=POSITIVE)
+@formula(tx_distance_m=POSITIVE, rx_distance_m=POSITIVE, earth_radius_factor=POSITIVE)
 def fresnel_clearance(
     frequency_hz: Values,
     *,
@@ -33,27 +33,27 @@ def fresnel_clearance(
     tx_altitude_m: Values,
     rx_altitude_m: Values,
     obstacle_altitude_m: Values,
-    k_factor: Values = 4 / 3,
+    earth_radius_factor: Values = 4 / 3,
 ) -> Values:
     """Return the height of the ray above an obstacle, in radii of the first Fresnel zone.
 
     The usual rule asks for 0.6; below zero the obstacle cuts the ray. The three altitudes share
-    one datum, such as sea level, and the earth's radius is multiplied by `k_factor`.
+    one datum, such as sea level, and the earth's radius is multiplied by `earth_radius_factor`.
     """
     along = tx_distance_m / (tx_distance_m + rx_distance_m)
     ray_m = tx_altitude_m + (rx_altitude_m - tx_altitude_m) * along
-    bulge_m = tx_distance_m * rx_distance_m / (2 * k_factor * _EARTH_RADIUS_M)
+    bulge_m = tx_distance_m * rx_distance_m / (2 * earth_radius_factor * _EARTH_RADIUS_M)
     radius_m = _first_radius_m(frequency_hz, tx_distance_m, rx_distance_m)
     return (ray_m - bulge_m - obstacle_altitude_m) / radius_m
 
 
-@formula(height_m=NON_NEGATIVE, k_factor=POSITIVE)
-def radio_horizon_m(height_m: Values, *, k_factor: Values = 4 / 3) -> Values:
+@formula(height_m=NON_NEGATIVE, earth_radius_factor=POSITIVE)
+def radio_horizon_m(height_m: Values, *, earth_radius_factor: Values = 4 / 3) -> Values:
     """Return the distance along a smooth earth to an antenna's horizon, about 4120 sqrt(h).
 
     Two antennas see each other up to the sum of their horizons.
     """
-    radius_m = k_factor * _EARTH_RADIUS_M
+    radius_m = earth_radius_factor * _EARTH_RADIUS_M
     return radius_m * np.arctan2(np.sqrt(height_m * (2 * radius_m + height_m)), radius_m)
 
 
@@ -68,7 +68,7 @@ def refractivity_n(
 
 @formula(refractivity_lapse_n_per_km=Interval(high=_DUCTING_N_PER_KM, open_high=True))
 def earth_radius_factor(refractivity_lapse_n_per_km: Values) -> Values:
-    """Return the `k_factor` of air whose refractivity falls at this rate: 157 / (157 − ΔN).
+    """Return the factor k for air whose refractivity falls at this rate: 157 / (157 − ΔN).
 
     The rate is positive in a normal atmosphere, where about 40 gives 4/3.
     """

@@ -98,12 +98,10 @@ def fraunhofer_roughness_m(incidence_deg: Values, *, frequency_hz: Values) -> Va
     return _normal_wavelength_m(incidence_deg, frequency_hz) / 32
 
 
-@formula(incidence_deg=_INCIDENCE, rms_height_m=NON_NEGATIVE)
-def roughness_factor(
-    incidence_deg: Values, *, frequency_hz: Values, rms_height_m: Values
-) -> Values:
+@formula(incidence_deg=_INCIDENCE, roughness_m=NON_NEGATIVE)
+def roughness_factor(incidence_deg: Values, *, frequency_hz: Values, roughness_m: Values) -> Values:
     """Return the share of the reflected field that stays specular, for Gaussian heights."""
-    wavelengths = rms_height_m / _normal_wavelength_m(incidence_deg, frequency_hz)
+    wavelengths = roughness_m / _normal_wavelength_m(incidence_deg, frequency_hz)
     return np.exp(-8 * (math.pi * wavelengths) ** 2)
 
 

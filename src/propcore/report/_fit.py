@@ -41,7 +41,7 @@ def write_fit_report(
         "loss": _draw_loss(measurements, best, shown),
         "residuals": _draw_residuals(measurements, best.fit, heard),
     }
-    if measurements.places_m is not None:
+    if measurements.positions_m is not None:
         figures["residual_map"] = _draw_maps(measurements, best.fit, shown, krige=False)
     if krige:
         figures["corrected_map"] = _draw_maps(measurements, best.fit, shown, krige=True)
@@ -138,7 +138,7 @@ def _draw_residuals(found: Measurements, fit: Fit, heard: Indices) -> "Figure":
 
 def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) -> "Figure":
     """Draw the residuals, or their kriging, for the sites with the most readings."""
-    assert found.places_m is not None
+    assert found.positions_m is not None
     counts = np.bincount(found.sites[shown])
     sites = np.sort(
         np.argsort(-counts, kind="stable")[: min(_MOST_MAPPED_SITES, (counts > 0).sum())]
@@ -155,7 +155,7 @@ def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) ->
         axes, name = figure.add_subplot(down, across, number + 1), found.site_names[site]
         style_axes(axes, grid=False)
         own = shown[found.sites[shown] == site]
-        x, y = found.places_m[own].T
+        x, y = found.positions_m[own].T
         if krige:
             correction_db = fit.correction_db(x_m, y_m[:, None], name)
             drawn: Any = axes.pcolormesh(x_m, y_m, correction_db, shading="nearest", **colors)
@@ -164,7 +164,9 @@ def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) ->
             size = float(np.clip(20_000 / len(own), 8, 60))
             axes.set_facecolor("#DDE1E6")
             drawn = axes.scatter(x, y, c=fit.residuals_db[own], s=size, linewidths=0, **colors)
-        axes.plot(*found.site_places_m[site], marker="^", color=INK, markeredgecolor="white", ms=10)
+        axes.plot(
+            *found.site_positions_m[site], marker="^", color=INK, markeredgecolor="white", ms=10
+        )
         axes.set(xlim=x_m[[0, -1]], ylim=y_m[[0, -1]], aspect="equal")
         axes.locator_params(nbins=6)
         axes.set_title(plain(name), color=INK, fontsize=10)
@@ -177,9 +179,11 @@ def _draw_maps(found: Measurements, fit: Fit, shown: Indices, *, krige: bool) ->
 
 def grid_m(found: Measurements, pixels: int) -> tuple[Floats, Floats]:
     """Return the x and y of square pixels over the readings and their sites, with a margin."""
-    assert found.places_m is not None
-    places_m = np.concatenate([found.places_m, found.site_places_m[np.unique(found.sites)]])
-    low_m, high_m = np.nanmin(places_m, axis=0), np.nanmax(places_m, axis=0)
+    assert found.positions_m is not None
+    positions_m = np.concatenate(
+        [found.positions_m, found.site_positions_m[np.unique(found.sites)]]
+    )
+    low_m, high_m = np.nanmin(positions_m, axis=0), np.nanmax(positions_m, axis=0)
     step_m = (high_m - low_m).max() / pixels
     x_m, y_m = (
         np.arange(low - 4 * step_m, high + 4.5 * step_m, step_m)

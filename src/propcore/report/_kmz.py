@@ -24,10 +24,13 @@ _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_kmz(
-    result: TerrainMap, path: str | os.PathLike[str], *, limits: tuple[float, float] | None = None
+    result: TerrainMap,
+    path: str | os.PathLike[str],
+    *,
+    limits_db: tuple[float, float] | None = None,
 ) -> None:
-    """Write a map for Google Earth, at its full resolution. `limits` ends the color scale."""
-    scale = color_scale(result, limits)
+    """Write a map for Google Earth, at its full resolution. `limits_db` ends the color scale."""
+    scale = color_scale(result, limits_db)
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     title = f"{scale.quantity} ({scale.unit})"
     # Viewers read a description as HTML.

@@ -12,7 +12,7 @@ from propcore.report._html import PAGE_FILE as PAGE_FILE
 from propcore.report._html import require_extra as require_extra
 from propcore.report._html import write_page
 from propcore.report._study_maps import LAYERS, draw_map
-from propcore.study import CoverageMap, Estimate, StudyResult
+from propcore.study import Estimate, StudyMap, StudyResult
 from propcore.study._network import noise_dbm
 from propcore.study._run import describe_outside
 
@@ -21,8 +21,8 @@ _MOST_LISTED_SECTORS = 120
 _MOST_LISTED_VALUES = 12
 
 
-def write_report(
-    result: StudyResult, folder: str | os.PathLike[str], coverage_map: CoverageMap | None = None
+def write_study_report(
+    result: StudyResult, folder: str | os.PathLike[str], coverage_map: StudyMap | None = None
 ) -> Path:
     """Write the pictures and ``report.html``, which needs no other file; return its path."""
     require_extra()

@@ -38,24 +38,24 @@ class Scale(NamedTuple):
         bar.ax.spines["outline"].set_visible(False)
 
 
-def color_scale(result: TerrainMap | SceneMap, limits: tuple[float, float] | None) -> Scale:
+def color_scale(result: TerrainMap | SceneMap, limits_db: tuple[float, float] | None) -> Scale:
     """Return round steps of color between the limits, or over nearly all of the values."""
     matplotlib = import_extra("matplotlib", "report", "Drawing a picture")
     from matplotlib import cm, colors, ticker
 
     values = result.loss_db if result.power_dbm is None else result.power_dbm
     assert values is not None
-    if limits is None:
+    if limits_db is None:
         some = values[:: math.ceil(len(values) / 500), :: math.ceil(values.shape[1] / 500)]
         low, high = (
             np.percentile(some, [1, 99]) if (some := some[np.isfinite(some)]).size else (0, 0)
         )
         edges = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low - 1, high + 1)
-    elif np.shape(limits) == (2,) and -math.inf < limits[0] < limits[1] < math.inf:
-        ticks = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(*limits)
-        edges = [limits[0], *(x for x in ticks if limits[0] < x < limits[1]), limits[1]]
+    elif np.shape(limits_db) == (2,) and -math.inf < limits_db[0] < limits_db[1] < math.inf:
+        ticks = ticker.MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(*limits_db)
+        edges = [limits_db[0], *(x for x in ticks if limits_db[0] < x < limits_db[1]), limits_db[1]]
     else:
-        raise InputError(f"limits must be a low and a higher number, not {limits!r}")
+        raise InputError(f"limits_db must be a low and a higher number, not {limits_db!r}")
     # The darkest end of viridis would hide the shading.
     palette = matplotlib.colormaps["viridis"](np.linspace(0.08, 1, len(edges) + 1))
     if result.power_dbm is None:
@@ -86,18 +86,18 @@ def plot_map(
     result: TerrainMap | SceneMap,
     path: str | os.PathLike[str],
     *,
-    limits: tuple[float, float] | None = None,
+    limits_db: tuple[float, float] | None = None,
 ) -> None:
-    """Draw the power, or else the loss, over hills or among walls. `limits` ends the scale."""
+    """Draw the power, or else the loss, over hills or among walls. `limits_db` ends the scale."""
     from propcore.report._scenes import heat_figure
 
     draw: Any = heat_figure if isinstance(result, SceneMap) else coverage_figure
-    save_figure(draw(result, limits), path)
+    save_figure(draw(result, limits_db), path)
 
 
-def coverage_figure(result: TerrainMap, limits: tuple[float, float] | None) -> "Figure":
+def coverage_figure(result: TerrainMap, limits_db: tuple[float, float] | None) -> "Figure":
     """Return the picture, with north up."""
-    scale = color_scale(result, limits)
+    scale = color_scale(result, limits_db)
     west, south, east, north = result.bounds
     height, width = scale.values.shape
     figure = new_figure(8.6, 1.1 + 6.9 * float(np.clip(height / width, 0.35, 1.25)))

@@ -181,7 +181,7 @@ def _draw_rays(axes: "Axes", rays: list[Floats], losses_db: Floats | None, *, ba
         scale.set_label("Loss of a path (dB)", color=INK)
 
 
-def heat_figure(result: SceneMap, limits: tuple[float, float] | None) -> "Figure":
+def heat_figure(result: SceneMap, limits_db: tuple[float, float] | None) -> "Figure":
     """Return the power, the loss or the line of sight, under the walls."""
     from matplotlib.colors import to_rgb
     from matplotlib.patches import Patch
@@ -198,7 +198,7 @@ def heat_figure(result: SceneMap, limits: tuple[float, float] | None) -> "Figure
         title, blank = "Line of sight", result.inside & ~result.los
         kinds = {"in sight": (result.los, _IN_SIGHT)}
     else:
-        scale, blank = color_scale(result, limits), result.inside & np.isnan(result.loss_db)
+        scale, blank = color_scale(result, limits_db), result.inside & np.isnan(result.loss_db)
         known = np.isfinite(scale.values)
         tint[known] = scale.colors.to_rgba(scale.values[known][:, None])[:, 0, :3]
         scale.bar(figure, ax=axes, shrink=0.8, aspect=28, pad=0.025)

@@ -7,7 +7,7 @@ import numpy as np
 
 from propcore.report._scenes import draw_plan
 from propcore.report._style import INK, new_figure, plain, style_axes
-from propcore.study import CoverageMap
+from propcore.study import StudyMap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +23,7 @@ LAYERS = {
 _MOST_MARKED_SECTORS, _MOST_NAMED_SITES = 400, 20
 
 
-def draw_map(coverage_map: CoverageMap, layer: str) -> "Figure":
+def draw_map(coverage_map: StudyMap, layer: str) -> "Figure":
     """Return one layer, with the sites and the directions of their sectors."""
     _, title, unit, colors = LAYERS[layer]
     x_m, y_m, half_m = coverage_map.x_m, coverage_map.y_m, coverage_map.resolution_m / 2

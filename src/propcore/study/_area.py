@@ -74,7 +74,7 @@ def _polygons_m(file: str, inputs: Inputs) -> list[list[Floats]]:
     assert frame is not None
 
     def on_plane(ring: Floats) -> Floats:
-        x_m, y_m = frame.to_metres(ring[:, 1], ring[:, 0], label=f"{file}, corner {{}}".format)
+        x_m, y_m = frame.to_meters(ring[:, 1], ring[:, 0], label=f"{file}, corner {{}}".format)
         return np.column_stack([x_m, y_m])
 
     return [[on_plane(ring) for ring in rings] for rings in inputs.polygons]

@@ -126,7 +126,7 @@ class Inputs:
             return np.column_stack([places.x_m, places.y_m]), np.zeros(len(places.rows))  # type: ignore[list-item]
         assert self.frame is not None
         degrees = places.latitude_deg, places.longitude_deg
-        metres = self.frame.to_metres(*degrees, label=lambda k: f"{file}, row {places.rows[k]}")
+        metres = self.frame.to_meters(*degrees, label=lambda k: f"{file}, row {places.rows[k]}")
         return np.column_stack(metres), self.frame.north_deg(*degrees)
 
 

@@ -1,4 +1,4 @@
-"""`CoverageMap`: the study's users, placed on the centres of a grid."""
+"""`StudyMap`: the study's users, placed on the centres of a grid."""
 
 import math
 import os
@@ -31,7 +31,7 @@ _DEFAULT_LINKS = 4e8  # A second or two.
 
 
 @dataclass(frozen=True, eq=False)
-class CoverageMap:
+class StudyMap:
     """Layers of shape (north to south, west to east), NaN where no user can be.
 
     `power_dbm` and `sinr_db` are medians over a pixel's draws. `best_server` is the number, in
@@ -110,7 +110,7 @@ def plan_grid(
 
 def make_map(
     compiled: Compiled, resolution_m: float | None, samples_per_pixel: int | None, workers: int
-) -> CoverageMap:
+) -> StudyMap:
     """Run the study again for users on a grid, each pass over it being one drop."""
     x_m, y_m, step_m, passes = plan_grid(compiled.network, resolution_m, samples_per_pixel)
     network = _with_fixed_sites(compiled)
@@ -138,7 +138,7 @@ def make_map(
         layers[:, inside] = _sample(network, passes, workers)
     power_dbm, sinr_db, best_server, probability = layers
     crs = network.frame.crs if network.frame else None
-    return CoverageMap(
+    return StudyMap(
         x_m,
         y_m,
         power_dbm,

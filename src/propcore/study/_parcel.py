@@ -107,7 +107,7 @@ class _Packer(pickle.Pickler):
                 if isinstance(resource, Resource):
                     # The study compiled here, so it does not use a table that fails to load.
                     with contextlib.suppress(InputError):
-                        own[name] = resource.accept(values.get(name), definition.name).memory
+                        own[name] = resource._accept(values.get(name), definition.name).memory
         return _with_tables, (*value.__reduce__()[1], tables)
 
 

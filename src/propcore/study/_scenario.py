@@ -153,6 +153,7 @@ class Ground(Table, frozen=True, kw_only=True):
     crs: str | int | None = None
     unit: str | None = None
     fill_m: float | None = None
+    sea_level_m: float | None = None
     clutter: str | list[str] | None = None
     clutter_classes_m: Any = None
     clutter_fill_m: float | None = None

@@ -10,7 +10,7 @@ from propcore.core._broadcast import accept_workers
 from propcore.study import _engine, _run
 from propcore.study._compiled import Compiled
 from propcore.study._facts import scenario_tables
-from propcore.study._map import CoverageMap, make_map
+from propcore.study._map import StudyMap, make_map
 from propcore.study._network import resolve
 from propcore.study._reading import check_scenario, plain_value, read_toml, with_changes
 from propcore.study._result import StudyResult
@@ -153,7 +153,7 @@ class Study:
         resolution_m: float | None = None,
         samples_per_pixel: int | None = None,
         workers: int = 1,
-    ) -> CoverageMap:
+    ) -> StudyMap:
         """Return maps of power, SINR, best server and coverage probability over the users' area.
 
         By default the pixels and their samples are as many as take a second or two.

@@ -85,7 +85,7 @@ def spans(model: Model) -> dict[str, Span]:
             centre = default if isinstance(default, int | float) else None
             guess = (1, 10) if centre is None else sorted((0.8 * centre, 1.2 * centre))
             typical_low, typical_high = number.typical or guess
-            low, high = form.valid_range(name)
+            low, high = form._valid_range(name)
             if not math.isfinite(high - low):
                 low = typical_low if low <= typical_low < high else low
                 high = typical_high if low < typical_high <= high else high
