@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 CYTHON_SOURCES = $(shell find src tests examples benchmarks -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint bench docs build clean
+.PHONY: demo test lint bench docs interface sanitize fuzz wheel-check build clean
 
 demo: .venv/report.installed build
 	$(BIN)/propcore run examples/urban_macro.toml --out out/demo
@@ -25,6 +25,18 @@ bench: .venv/dev.installed build
 
 docs: .venv/dev.installed build
 	$(BIN)/python tools/model_reference.py
+
+# Records additions to the public interface, and refuses any other change.
+interface: .venv/dev.installed build
+	$(BIN)/python tests/interface.py
+
+# Builds a copy with AddressSanitizer and UBSan under build/, and runs the kernels' tests on it.
+sanitize: .venv/dev.installed build
+	$(BIN)/python tools/sanitize.py $(ARGS)
+
+FUZZ_SECONDS ?= 20
+fuzz: .venv/fuzz.installed build
+	PYTHONPATH=tests $(BIN)/python -m fuzz --seconds $(FUZZ_SECONDS) $(ARGS)
 
 # Compiles only what has changed.
 build: .venv/report.installed

@@ -176,6 +176,7 @@ def test_the_map_that_a_study_writes(tmp_path):
     placed = study({"origin": {"latitude_deg": 47, "longitude_deg": 8}})
     placed.map(resolution_m=400, samples_per_pixel=2).to_geotiff(tmp_path / "map.tif")
     with rasterio.open(tmp_path / "map.tif") as now, rasterio.open(STORED / "map-1.tif") as stored:
+        assert now.tags()["PROPCORE_MAP_VERSION"] == "1"
         for name in "descriptions", "units", "dtypes", "crs", "transform":
             assert getattr(now, name) == getattr(stored, name)
         np.testing.assert_allclose(now.read(), stored.read(), atol=0.01)

@@ -147,7 +147,7 @@ class Numbers(NamedTuple):
         try:
             items = value if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
             numbers = tuple(float(item) for item in items)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             numbers = (math.nan,)
         if not all(map(math.isfinite, numbers)):
             raise InputError(

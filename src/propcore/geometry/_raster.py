@@ -10,6 +10,7 @@ from propcore._errors import import_extra
 from propcore.files import atomic_write
 from propcore.files._text import PathLike
 
+_VERSION = 1
 _BLOCK_ROWS = 256
 
 
@@ -53,6 +54,6 @@ def write_geotiff(
                     bands[:, blank(rows)] = np.nan
                 image.write(bands, window=((rows.start, rows.stop), (0, width)))
             image.descriptions, image.units = tuple(layers), tuple(units[name] for name in layers)
-            image.update_tags(**(tags or {}))
+            image.update_tags(PROPCORE_MAP_VERSION=_VERSION, **(tags or {}))
         with atomic_write(path, "wb") as file:
             file.write(memory.getbuffer())
