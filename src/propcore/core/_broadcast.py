@@ -197,15 +197,20 @@ def _pieces(
         remaining = iter(flat)
         return [v if isinstance(v, float) else next(remaining) for v in inputs], list(remaining)
 
+    def is_plain(a: NDArray[Any]) -> bool:
+        return (
+            a.shape == shape and a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned
+        )
+
     operands = [*arrays, *outputs]
-    if all(
-        a.shape == shape and a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned
-        for a in operands
-    ):
+    if all(map(is_plain, operands)):
         yield start, stop - start, *arrange([np.ravel(a)[start:stop] for a in operands])
         return
+    # Details can outnumber the 32 operands that NumPy 1's iterator takes, and need no buffers.
+    direct = [np.ravel(a) for a in outputs] if all(map(is_plain, outputs)) else []
+    operands = arrays if direct else operands
     access: Any = [["readonly", "contig", "aligned"]] * len(arrays)
-    access += [["writeonly", "contig", "aligned"]] * len(outputs)
+    access += [["writeonly", "contig", "aligned"]] * (len(operands) - len(arrays))
     with np.nditer(
         operands,
         ["external_loop", "buffered", "ranged", "delay_bufalloc"],
@@ -220,4 +225,5 @@ def _pieces(
         iterator.reset()
         for piece in iterator:
             flat: Any = piece if len(operands) > 1 else [piece]
-            yield iterator.iterindex, len(flat[0]), *arrange(flat)
+            offset, size = iterator.iterindex, len(flat[0])
+            yield offset, size, *arrange([*flat, *(a[offset : offset + size] for a in direct)])
