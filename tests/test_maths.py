@@ -97,6 +97,7 @@ def single(x):
 BOUNDS = {
     "log": (np.log, [POSITIVE], 0, 2e-15),
     "log10": (np.log10, [POSITIVE], 0, 2e-15),
+    "log10_positive": (np.log10, [POSITIVE], 0, 2e-15),
     "exp": (np.exp, [both(even(-708, 709), even(-1, 1))], 0, 1e-15),
     "exp10": (lambda x: 10**x, [both(even(-307, 307), even(-1, 1))], 0, 2e-13),
     "power": (np.power, [decades(1e-30, 1e30), even(-10, 10)], 0, 3e-13),

@@ -14,6 +14,11 @@ cdef inline double log10(double x) noexcept nogil:
 
 
 # propcore: kernel
+cdef inline double log10_positive(double x) noexcept nogil:
+    return maths.log10_positive(x)
+
+
+# propcore: kernel
 cdef inline double exp(double x) noexcept nogil:
     return maths.exp(x)
 

@@ -1,6 +1,14 @@
 """Free space and the power laws."""
 
-from propcore.native.maths cimport LIGHT_M_PER_S, exp10, fabs, free_space_db, log10, where
+from propcore.native.maths cimport (
+    LIGHT_M_PER_S,
+    exp10,
+    fabs,
+    free_space_db,
+    log10,
+    log10_positive,
+    where,
+)
 
 
 # propcore: kernel
@@ -19,7 +27,8 @@ cdef inline double log_distance(
 cdef inline double alpha_beta_gamma(
     double distance_m, double frequency_hz, double alpha, double beta_db, double gamma
 ) noexcept nogil:
-    return (beta_db + 10.0 * gamma * log10(frequency_hz * 1e-9)) + 10.0 * alpha * log10(distance_m)
+    cdef double at_1_m_db = beta_db + 10.0 * gamma * log10(frequency_hz * 1e-9)
+    return at_1_m_db + 10.0 * alpha * log10_positive(distance_m)
 
 
 # propcore: kernel
@@ -34,7 +43,7 @@ cdef inline void first_slope(
     double distance_m, double exponent, double reference_distance_m, double reference_loss_db,
     double *loss_db, double *log_distance_m
 ) noexcept nogil:
-    log_distance_m[0] = log10(distance_m)
+    log_distance_m[0] = log10_positive(distance_m)
     loss_db[0] = (
         reference_loss_db + 10.0 * exponent * (log_distance_m[0] - log10(reference_distance_m))
     )

@@ -4,7 +4,18 @@ A field is a real and an imaginary part, relative to the direct ray, with time a
 """
 
 from propcore.native.maths cimport (
-    LIGHT_M_PER_S, PI, cos, fabs, hypot, log10, maximum, sin, sqrt, square, where
+    LIGHT_M_PER_S,
+    PI,
+    cos,
+    fabs,
+    hypot,
+    log10,
+    log10_positive,
+    maximum,
+    sin,
+    sqrt,
+    square,
+    where,
 )
 
 
@@ -12,7 +23,7 @@ from propcore.native.maths cimport (
 cdef inline double plane_earth(
     double distance_m, double tx_height_m, double rx_height_m
 ) noexcept nogil:
-    return 40.0 * log10(distance_m) - 20.0 * log10(tx_height_m * rx_height_m)
+    return 40.0 * log10_positive(distance_m) - 20.0 * log10(tx_height_m * rx_height_m)
 
 
 # propcore: kernel

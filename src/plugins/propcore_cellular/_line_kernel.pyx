@@ -1,6 +1,6 @@
 """Straight lines in log distance, each given by its loss at 1 m and its dB per decade."""
 
-from propcore.native.maths cimport free_space_db, log10, maximum, where
+from propcore.native.maths cimport free_space_db, log10, log10_positive, maximum, where
 
 
 # propcore: kernel
@@ -21,7 +21,7 @@ cdef inline double either(
     double distance_m, double los, double los_db, double los_slope, double nlos_db,
     double nlos_slope
 ) noexcept nogil:
-    cdef double log_d = log10(distance_m)
+    cdef double log_d = log10_positive(distance_m)
     return where(los > 0.0, los_db + los_slope * log_d, nlos_db + nlos_slope * log_d)
 
 
@@ -30,7 +30,7 @@ cdef inline double at_least_los(
     double distance_m, double los, double los_db, double los_slope, double nlos_db,
     double nlos_slope
 ) noexcept nogil:
-    cdef double log_d = log10(distance_m)
+    cdef double log_d = log10_positive(distance_m)
     cdef double clear_db = los_db + los_slope * log_d
     return where(los > 0.0, clear_db, maximum(clear_db, nlos_db + nlos_slope * log_d))
 
@@ -40,7 +40,7 @@ cdef inline double broken(
     double distance_m, double los, double breakpoint_m, double los_db, double los_slope,
     double los_db_per_m, double far_db, double nlos_db, double nlos_slope
 ) noexcept nogil:
-    cdef double log_d = log10(distance_m)
+    cdef double log_d = log10_positive(distance_m)
     cdef double clear_db = where(
         distance_m < breakpoint_m,
         los_db + los_slope * log_d + los_db_per_m * distance_m,

@@ -1,6 +1,6 @@
 """The lines in log distance that the indoor models share, and look-ups in their tables."""
 
-from propcore.native.maths cimport free_space_db, log10, where
+from propcore.native.maths cimport free_space_db, log10, log10_positive, where
 
 
 # propcore: kernel
@@ -10,14 +10,14 @@ cdef inline double free_space(double distance_m, double frequency_hz) noexcept n
 
 # propcore: kernel loops=distance_m+loss_at_1m_db
 cdef inline double line(double distance_m, double loss_at_1m_db, double exponent) noexcept nogil:
-    return loss_at_1m_db + (10.0 * exponent) * log10(distance_m)
+    return loss_at_1m_db + (10.0 * exponent) * log10_positive(distance_m)
 
 
 # propcore: kernel loops=distance_m+loss_at_1m_db
 cdef inline double attenuated(
     double distance_m, double loss_at_1m_db, double attenuation_db_per_m
 ) noexcept nogil:
-    return loss_at_1m_db + 20.0 * log10(distance_m) + attenuation_db_per_m * distance_m
+    return loss_at_1m_db + 20.0 * log10_positive(distance_m) + attenuation_db_per_m * distance_m
 
 
 # propcore: kernel

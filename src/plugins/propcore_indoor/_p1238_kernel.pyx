@@ -1,6 +1,6 @@
 """ITU-R P.1238: the power-law and site-general forms."""
 
-from propcore.native.maths cimport log10, where
+from propcore.native.maths cimport log10, log10_positive, where
 
 
 # propcore: kernel
@@ -14,7 +14,8 @@ cdef inline double regular_floors_db(
 cdef inline double power_law(
     double distance_m, double frequency_hz, double slope, double floors_db
 ) noexcept nogil:
-    return slope * log10(distance_m) + (20.0 * log10(frequency_hz * 1e-6) - 28.0 + floors_db)
+    cdef double at_1_m_db = 20.0 * log10(frequency_hz * 1e-6) - 28.0 + floors_db
+    return at_1_m_db + slope * log10_positive(distance_m)
 
 
 # propcore: kernel
@@ -23,7 +24,7 @@ cdef inline double site_general(
     const double los_alpha, const double los_beta, const double los_gamma,
     const double nlos_alpha, const double nlos_beta, const double nlos_gamma
 ) noexcept nogil:
-    cdef double distance_db = 10.0 * log10(distance_m)
+    cdef double distance_db = 10.0 * log10_positive(distance_m)
     cdef double frequency_db = 10.0 * log10(frequency_hz * 1e-9)
     return where(
         los > 0.0,

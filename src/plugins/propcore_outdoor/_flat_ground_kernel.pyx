@@ -1,13 +1,14 @@
 """Young, Egli and Lee: plane earth and its like, with measured corrections."""
 
-from propcore.native.maths cimport log10, where
+from propcore.native.maths cimport log10, log10_positive, where
 
 
 # propcore: kernel
 cdef inline double young(
     double distance_m, double tx_height_m, double rx_height_m, double clutter_loss_db
 ) noexcept nogil:
-    return (clutter_loss_db - 20.0 * log10(tx_height_m * rx_height_m)) + 40.0 * log10(distance_m)
+    cdef double at_1_m_db = clutter_loss_db - 20.0 * log10(tx_height_m * rx_height_m)
+    return at_1_m_db + 40.0 * log10_positive(distance_m)
 
 
 # propcore: kernel

@@ -1,6 +1,6 @@
 """Hata's formulas, and those that refit or correct them."""
 
-from propcore.native.maths cimport log10, square
+from propcore.native.maths cimport log10, log10_positive, square
 
 from propcore_outdoor._hata_terms cimport medium_city_height_gain_db, slope_db
 
@@ -28,7 +28,7 @@ cdef inline void hata_line(
 cdef inline double along_line(
     double distance_m, double at_1_km_db, double decade_db
 ) noexcept nogil:
-    return (at_1_km_db - 3.0 * decade_db) + decade_db * log10(distance_m)
+    return (at_1_km_db - 3.0 * decade_db) + decade_db * log10_positive(distance_m)
 
 
 # propcore: kernel

@@ -60,6 +60,8 @@ class Interval(NamedTuple):
     def closed(self) -> tuple[float, float]:
         """Return the least and the greatest double inside."""
         low = math.nextafter(self.low, math.inf) if self.open_low else self.low
+        if self.open_low and self.low == 0:
+            low = sys.float_info.min  # The kernels count a subnormal number as zero.
         high = math.nextafter(self.high, -math.inf) if self.open_high else self.high
         return max(low, -sys.float_info.max), min(high, sys.float_info.max)
 

@@ -100,6 +100,10 @@ cdef class Program:
                 step.kernel = <const propcore_kernel *>PyCapsule_GetPointer(
                     target, PROPCORE_CAPSULE
                 )
+            # A loop takes any value, and hides the wait for memory if it reads an input first.
+            # The other steps must be spared the links that have no value.
+            if step.kernel == NULL or step.kernel.loops[0].run[isa] == NULL:
+                code.early_check_count = given_checks
 
     def __dealloc__(self):
         PyMem_Free(self.code.constants)

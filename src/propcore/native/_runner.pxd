@@ -44,7 +44,8 @@ cdef struct Code:
     int variable_count
     int step_count
     int check_count
-    int given_check_count  # These come first and run before any step; NaN in them is MISSING.
+    int given_check_count  # These come first, and need no step; NaN in them is MISSING.
+    int early_check_count  # How many of them run before the steps of a block.
     int output_count
     int buffer_count
     int widest_step

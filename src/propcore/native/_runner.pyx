@@ -357,7 +357,7 @@ cdef int run(
                 frame.places[slot] = outputs[k] + start
 
         status = 0
-        for k in range(code.given_check_count):
+        for k in range(code.early_check_count):
             status = check_block(&frame, k, status, start, findings)
         if status & IMPOSSIBLE and options & STOP_AT_IMPOSSIBLE:
             return overall | status
@@ -368,7 +368,7 @@ cdef int run(
                     return PYTHON_FAILED
             elif start == 0 and step_point(code, step, frame.scalars) < 0:
                 return PYTHON_FAILED
-        for k in range(code.given_check_count, code.check_count):
+        for k in range(code.early_check_count, code.check_count):
             status = check_block(&frame, k, status, start, findings)
         if status & IMPOSSIBLE and options & STOP_AT_IMPOSSIBLE:
             return overall | status

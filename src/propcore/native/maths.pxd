@@ -1,6 +1,7 @@
 """Elementary functions without branches or calls, so that a loop over them vectorises.
 
-Outside its domain a function gives NaN, and NaN in is NaN out. Subnormal numbers count as zero.
+Outside its domain a function gives NaN unless it says otherwise, and NaN in is NaN out. Subnormal
+numbers count as zero.
 ``tools/fit_polynomials.py`` prints the coefficients; docs/plugins.md gives the error bounds.
 """
 
@@ -70,6 +71,7 @@ cdef inline double floor(double x) noexcept nogil:
 
 
 cdef inline double _scaled_log(double x, double scale) noexcept nogil:
+    """For a finite positive number."""
     # x = 2^k m with m in [sqrt(1/2), sqrt(2)), and ln m = 2 atanh((m - 1)/(m + 1)).
     cdef uint64_t shifted = double_bits(x) + 0x00095F619980C433ULL
     cdef double k = bits_double((shifted >> 52) | 0x4330000000000000ULL) - 4503599627371519.0
@@ -77,21 +79,31 @@ cdef inline double _scaled_log(double x, double scale) noexcept nogil:
     cdef double s = (m - 1.0) / (m + 1.0)
     cdef double z = s * s
     cdef double z2 = z * z
-    cdef double series = (
-        (0.6666666666666208 + z * 0.4000000001121182)
-        + z2 * ((0.2857142413663627 + z * 0.22222862463799065)
-                + z2 * (0.18140185772958126 + z * 0.16621938471804512))
+    # The scale is a constant, so it folds into the coefficients.
+    cdef double series = (scale * 2.0 + z * (scale * 0.6666666666666208)) + z2 * (
+        (scale * 0.4000000001121182 + z * (scale * 0.2857142413663627))
+        + z2 * ((scale * 0.22222862463799065 + z * (scale * 0.18140185772958126))
+                + z2 * (scale * 0.16621938471804512))
     )
-    cdef double result = k * (0.6931471805599453 * scale) + (s * scale) * (2.0 + z * series)
+    return k * (0.6931471805599453 * scale) + s * series
+
+
+cdef inline double _guarded(double x, double result) noexcept nogil:
+    # Choosing before the sum is a little quicker, but GCC then lifts less out of some loops.
     result = where(x < INFINITY, result, x)
     return where(x >= 2.2250738585072014e-308, result, where(x >= 0.0, -INFINITY, NAN))
 
 
 cdef inline double log(double x) noexcept nogil:
-    return _scaled_log(x, 1.0)
+    return _guarded(x, _scaled_log(x, 1.0))
 
 
 cdef inline double log10(double x) noexcept nogil:
+    return _guarded(x, _scaled_log(x, 0.4342944819032518))
+
+
+cdef inline double log10_positive(double x) noexcept nogil:
+    """Quicker, but meaningless outside its domain: for a parameter that is declared positive."""
     return _scaled_log(x, 0.4342944819032518)
 
 
