@@ -58,6 +58,7 @@ ctypedef struct Sum:
 ctypedef struct Point:
     Sum total  # Σz and Σiz over the points before this one.
     Sum moment
+    double mean_elevation_m  # Of the path that ends here.
 
 
 ctypedef struct Corner:
@@ -315,16 +316,17 @@ cdef void find_losses(size_t count, Block *block, const Radio *given) noexcept n
 
 
 cdef inline void _sum_up(Radial *radial, int count, double sea_level_n) noexcept nogil:
-    cdef Point sums
+    cdef Sum total = Sum(0.0, 0.0), moment = total
+    cdef Point *points = radial.points
     cdef double highest_m = -INFINITY
     cdef int n
-    memset(&sums, 0, sizeof(Point))
-    radial.points[0] = sums
+    points[0].total = points[0].moment = total
     for n in range(count):
-        sums.total = _plus(sums.total, radial.z[n])
-        sums.moment = _plus(sums.moment, n * radial.z[n])
-        radial.points[n + 1] = sums
-        highest_m = max(highest_m, _mean_elevation_m(radial.points, n))
+        total, moment = _plus(total, radial.z[n]), _plus(moment, n * radial.z[n])
+        points[n + 1].total, points[n + 1].moment = total, moment
+    for n in range(count):
+        points[n].mean_elevation_m = _mean_elevation_m(points, n)
+        highest_m = max(highest_m, points[n].mean_elevation_m)
     radial.most_curvature_per_m = earth_curvature(surface_refractivity(sea_level_n, highest_m))
 
 
@@ -344,7 +346,7 @@ cdef inline void _walk(
             n += 1
         for k in range(taken):
             block.distance_m[k] = receivers[k] * radial.spacing_m
-            block.refractivity_n[k] = _mean_elevation_m(radial.points, receivers[k])
+            block.refractivity_n[k] = radial.points[receivers[k]].mean_elevation_m
         find_curvatures(BLOCK, &block, sea_level_n)
         for k in range(taken):
             _survey(radial, receivers[k], &block, k)

@@ -81,9 +81,9 @@ cdef double resample(
         neighbors(z, marks + j, &before, &after)
         share = (start + step * lanes_at(RAMP + j)) - (lanes_at(marks + j) - shift)
         height = before + share * (after - before)
-        put_lanes(heights + j, height)
         totals += height
         moments += lanes_at(RAMP + j) * height
+        put_lanes(heights + j, height)
         j += WIDTH
     cdef double total = lanes_sum(totals), moment = lanes_sum(moments)
     while j > <size_t>count:  # The last lanes ran past the end.

@@ -9,23 +9,17 @@
 /* A mark is a double whose low bits hold an index. */
 #define MARKED(z, marks, lane) ((z) + (uint32_t)propcore_double_bits((marks)[lane]))
 
-#if defined(__GNUC__)
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 12)
 #define WIDTH 4
 typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
 typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
 #define LANES_SUM(x) (((x)[0] + (x)[2]) + ((x)[1] + (x)[3]))
-#if defined(__clang__)
-#define PICK(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
-#else
-typedef int64_t Picks __attribute__((vector_size(32)));
-#define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Picks){i, j, k, l})
-#endif
+#define PAIR_AT(z, marks, lane) (*(const Pair *)MARKED(z, marks, lane))
 #define NEIGHBORS(z, marks, before, after) do { \
-    Pair p0 = *(const Pair *)MARKED(z, marks, 0), p1 = *(const Pair *)MARKED(z, marks, 1); \
-    Pair p2 = *(const Pair *)MARKED(z, marks, 2), p3 = *(const Pair *)MARKED(z, marks, 3); \
-    Lanes even = {p0[0], p0[1], p2[0], p2[1]}, odd = {p1[0], p1[1], p3[0], p3[1]}; \
-    *(before) = PICK(even, odd, 0, 4, 2, 6); \
-    *(after) = PICK(even, odd, 1, 5, 3, 7); \
+    Lanes even = __builtin_shufflevector(PAIR_AT(z, marks, 0), PAIR_AT(z, marks, 2), 0, 1, 2, 3); \
+    Lanes odd = __builtin_shufflevector(PAIR_AT(z, marks, 1), PAIR_AT(z, marks, 3), 0, 1, 2, 3); \
+    *(before) = __builtin_shufflevector(even, odd, 0, 4, 2, 6); \
+    *(after) = __builtin_shufflevector(even, odd, 1, 5, 3, 7); \
 } while (0)
 #else
 #define WIDTH 1

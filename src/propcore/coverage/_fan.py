@@ -130,7 +130,7 @@ class Fan:
             return Reception(*self._by_distance(distance_m, rise_m, values), rise_m)
         loss_db, flags = self._losses.on_radials(radials, counts, lines, steps, **values)
         # From the radial's point to the receiver's own distance, as in free space.
-        loss_db += 20 * np.log10(distance_m / (steps * self._spacing_m))
+        loss_db += 20 / math.log(10) * np.log(distance_m / (steps * self._spacing_m))
         return Reception(loss_db, flags, rise_m)
 
     def _cut(self, azimuth_deg: Floats, spacing_m: Floats, counts: NDArray[np.int64]) -> Profile:

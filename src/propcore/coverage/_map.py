@@ -11,7 +11,7 @@ import numpy as np
 from propcore._errors import InputError, ValidityWarning
 from propcore.core import Model
 from propcore.core._broadcast import accept_workers
-from propcore.coverage import _doubts, _inputs, _site
+from propcore.coverage import _doubts, _inputs, _pixels, _site
 from propcore.coverage._fan import MOST_RADIUS_M, Fan, run_all
 from propcore.coverage._grid import Disc, Grid, Wedge
 from propcore.coverage._losses import Losses
@@ -113,13 +113,15 @@ def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], wedge: 
     loss_db, flags, rise_m = fan.reach(wedge, azimuth_deg, distance_m, place)
     if result.model._policy == "nan":
         loss_db[flags > 0] = np.nan
-    losses_db, servers = result.loss_db.ravel(), result.best_server.ravel()
+    layers = (
+        result.loss_db.ravel(),
+        None if result.power_dbm is None else result.power_dbm.ravel(),
+        result.best_server.ravel(),
+        result.in_range.ravel().view(np.uint8),
+    )
     for number in numbers:
-        site = result.sites[number]
-        if result.power_dbm is None or site.power_dbm is None:
-            better = ~(loss_db.astype(np.float32) >= losses_db[pixels]) & ~np.isnan(loss_db)
-            won = pixels[better]
-        else:
+        site, power_dbm = result.sites[number], None
+        if site.power_dbm is not None:
             power_dbm = site.power_dbm - site.cable_loss_db - loss_db
             if _site.is_isotropic(site):
                 power_dbm += site.gain_dbi
@@ -127,12 +129,7 @@ def _paint(result: TerrainMap, fan: Fan, disc: Disc, numbers: list[int], wedge: 
                 radius_m = _site.effective_radius_m(result.model)
                 up_deg = _site.elevation_deg(rise_m, distance_m, radius_m)
                 power_dbm += _site.gain_dbi(site, azimuth_deg, up_deg)
-            best_dbm = result.power_dbm.ravel()
-            better = ~(power_dbm.astype(np.float32) <= best_dbm[pixels]) & ~np.isnan(power_dbm)
-            won = pixels[better]
-            best_dbm[won] = power_dbm[better]
-        losses_db[won], servers[won] = loss_db[better], number
-        result.in_range.ravel()[won] = flags[better] == 0
+        _pixels.paint(pixels, loss_db, power_dbm, flags, number, *layers)
 
 
 def _report(result: TerrainMap, losses: Losses, doubt: str) -> tuple[str, ...]:

@@ -21,3 +21,14 @@ def in_wedge(
 def snap(
     azimuths_deg: _Floats, distances_m: _Floats, radial_count: int, spacing_m: float
 ) -> tuple[_Integers, _Integers, _Integers, _Integers]: ...
+def paint(
+    pixels: NDArray[np.int64],
+    loss_db: NDArray[np.float64],
+    power_dbm: NDArray[np.float64] | None,
+    flags: NDArray[np.uint8],
+    server: int,
+    map_loss_db: NDArray[np.float32],
+    map_power_dbm: NDArray[np.float32] | None,
+    servers: NDArray[np.int16],
+    in_range: NDArray[np.uint8],
+) -> None: ...
