@@ -17,7 +17,7 @@ from propcore.core._parameters import (
     percentage,
 )
 from propcore.native import Kernel
-from propcore.native._arithmetic import add, by_state, larger, multiply, slant_m, subtract
+from propcore.native._arithmetic import add, by_state, larger, multiply, shortcut, slant_m, subtract
 from propcore.native._profile import profile_length_m
 from propcore.native._terms import Operand, Term
 
@@ -48,6 +48,7 @@ __all__ = [
     "multiply",
     "percentage",
     "profile_length_m",
+    "shortcut",
     "slant_m",
     "subtract",
 ]

@@ -29,6 +29,11 @@ _OPTIONAL_NLOS = {
     "inh_mixed": (31.9, 3, 8.29),
     "inh_open": (31.9, 3, 8.29),
 }
+_UMA_PROBABILITY = kit.shortcut(
+    margin=kit.subtract(left=13, right="rx_height_m"),
+    quick=kernel.uma_street_probability,
+    general=kernel.uma_probability,
+)
 
 
 def _law(intercept_db: float, slope: float, frequency_slope: float) -> kit.Term:
@@ -61,7 +66,7 @@ def _urban(environment: str) -> kit.Form:
         ],
         defaults={"tx_height_m": 25 if macro else 10, "rx_height_m": 1.5},
         sigma_db=kit.by_state(los_value=4, nlos_value=6 if macro else 7.82),
-        los_probability=kernel.uma_probability if macro else kernel.umi_probability,
+        los_probability=_UMA_PROBABILITY if macro else kernel.umi_probability,
         drawn={"environment_height_m": height} if macro else {},
         details={"breakpoint_m": kernel.urban_breakpoint_m},
     )

@@ -144,6 +144,12 @@ cdef inline double umi_probability(double distance_m) noexcept nogil:
 
 
 # propcore: kernel
+cdef inline double uma_street_probability(double distance_m) noexcept nogil:
+    """For users up to 13 m high."""
+    return street_probability(maximum(distance_m, 18.0), exp(distance_m * (-1.0 / 63.0)))
+
+
+# propcore: kernel
 cdef inline double uma_probability(double distance_m, double rx_height_m) noexcept nogil:
     # One exponential serves both: exp(-d/63) = t^50 and exp(-d/150) = t^21. Its floor keeps the
     # powers from going subnormal, which is slow; by then they are below 1e-100.

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from propcore._errors import PluginError
 from propcore.core._handles import Handle
 from propcore.core._parameters import ANY, Interval
+from propcore.native._arithmetic import shortcut
 from propcore.native._program import Program, evaluate_kernel
 from propcore.native._terms import Kernel, PythonKernel
 
@@ -87,6 +88,9 @@ class Builder:
 
     def apply(self, kernel: Kernel, *arguments: Slot) -> tuple[Slot, ...]:
         """Return the slots of a kernel's results."""
+        if kernel is shortcut:
+            margin, quick, general = arguments
+            return (quick if margin.constant is not None and margin.constant >= 0 else general,)
         values = [slot.constant for slot in arguments if slot.constant is not None]
         if len(values) == len(arguments) and not isinstance(kernel, PythonKernel):
             return tuple(map(self.constant, evaluate_kernel(kernel._target, values)))

@@ -43,3 +43,9 @@ cdef inline double slant_m(
     double distance_m, double tx_height_m, double rx_height_m
 ) noexcept nogil:
     return hypot(distance_m, tx_height_m - rx_height_m)
+
+
+# propcore: kernel
+cdef inline double shortcut(double margin, double quick, double general) noexcept nogil:
+    # The builder chooses ahead, so this never runs: `quick` only if the margin is a constant.
+    return quick if margin >= 0.0 else general

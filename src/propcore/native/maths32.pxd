@@ -59,20 +59,21 @@ cdef inline float exp2f(float x) noexcept nogil:
     )
 
 
-cdef inline float atan_degf(float t) noexcept nogil:
-    """For |t| up to 1."""
+cdef inline float atan_degf(float t, double times) noexcept nogil:
+    """For |t| up to 1. `times`, a constant, multiplies the angle at no cost."""
     cdef float z = t * t
     cdef float z2 = z * z
     return t * (
-        _cubicf(z, 57.295772751979406, -19.09772188688219, 11.440226425344074, -8.023294268775464)
-        + (z2 * z2) * _cubicf(z, 5.65444339333432, -3.370696564894134, 1.3625233502499694,
-                              -0.26125683626285023)
+        _cubicf(z, times * 57.295772751979406, times * -19.09772188688219,
+                times * 11.440226425344074, times * -8.023294268775464)
+        + (z2 * z2) * _cubicf(z, times * 5.65444339333432, times * -3.370696564894134,
+                              times * 1.3625233502499694, times * -0.26125683626285023)
     )
 
 
 cdef inline float atan2_degf(float y, float x) noexcept nogil:
     cdef float angle = atan_degf(
-        minf(fabsf(x), fabsf(y)) / maxf(maxf(fabsf(x), fabsf(y)), f32(1e-30))
+        minf(fabsf(x), fabsf(y)) / maxf(maxf(fabsf(x), fabsf(y)), f32(1e-30)), 1.0
     )
     angle = f32(90.0) - angle if fabsf(y) > fabsf(x) else angle
     return copysignf(f32(180.0) - angle if x < f32(0.0) else angle, y)

@@ -95,11 +95,11 @@ cdef void turn_and_tilt(Block *block, double azimuth_deg, double downtilt_deg) n
         block.gain_db[i] = forward_m
     # Short loops overlap in the processor better than one long one.
     for i in range(whole_lanes(block.padded)):
-        off_deg = f32(2.0) * atan_degf(block.azimuth_deg[i])
+        off_deg = atan_degf(block.azimuth_deg[i], 2.0)
         behind_deg = copysignf(f32(180.0), off_deg) - off_deg
         block.azimuth_deg[i] = behind_deg if block.gain_db[i] < f32(0.0) else off_deg
     for i in range(whole_lanes(block.padded)):
-        block.elevation_deg[i] = f32(2.0) * atan_degf(block.elevation_deg[i])
+        block.elevation_deg[i] = atan_degf(block.elevation_deg[i], 2.0)
 
 
 cdef inline float shifted(float elevation_deg, float shift_deg) noexcept nogil:
