@@ -38,6 +38,10 @@ FUZZ_SECONDS ?= 20
 fuzz: .venv/fuzz.installed build
 	PYTHONPATH=tests $(BIN)/python -m fuzz --seconds $(FUZZ_SECONDS) $(ARGS)
 
+# Builds a wheel from the sdist, and checks it outside the checkout.
+wheel-check:
+	$(PYTHON) tools/check_release.py $(ARGS)
+
 # Compiles only what has changed.
 build: .venv/report.installed
 	$(BIN)/python setup.py -q build_ext --inplace
