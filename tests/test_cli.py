@@ -116,7 +116,7 @@ def test_a_missing_extra_names_the_install_command(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     done = command(f"loss {HATA} --distance 1km..2km --plot a.png")
     assert done.status == 1
-    assert "pip install 'propcore[report]'" in done.err
+    assert 'pip install "propcore[report]"' in done.err
 
 
 def listed(command, options):

@@ -42,7 +42,7 @@ def test_kernel_equals_reference(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_says_where_it_comes_from(name):
-    info = pc.models()[name]
+    info = pc.model(name).info
     assert all([info.summary, info.source, info.formula, info.checked_against])
     assert all(parameter.description for parameter in info.parameters.values())
     (part,) = pc.model(name)._parts

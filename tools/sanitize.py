@@ -14,7 +14,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 COPY = ROOT / "build" / "sanitize"
-MIRRORED = ("src", "tests", "examples", "docs", "setup.py", "pyproject.toml", "README.md")
+MIRRORED = ("src", "tests", "examples", "docs", "setup.py", "pyproject.toml")
+MIRRORED += ("README.md", "LICENSE", "CREDITS.md")
 TESTS = (
     "tests/models",
     "tests/study/test_drop.py",

@@ -62,5 +62,5 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
         raise MissingExtraError(
-            f"{purpose} needs {error.name}: run  pip install 'propcore[{extra}]'"
+            f'{purpose} needs {error.name}: run  pip install "propcore[{extra}]"'
         ) from None

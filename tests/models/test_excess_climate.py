@@ -85,5 +85,5 @@ def test_without_itur(monkeypatch):
     for name in [name for name in sys.modules if name.startswith("itur.")]:
         monkeypatch.delitem(sys.modules, name)
     monkeypatch.setitem(sys.modules, "itur", None)
-    with pytest.raises(pc.MissingExtraError, match=r"pip install 'propcore\[climate\]'"):
+    with pytest.raises(pc.MissingExtraError, match=r'pip install "propcore\[climate\]"'):
         climate("p530_rain", **LONDON)

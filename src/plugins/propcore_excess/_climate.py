@@ -19,7 +19,7 @@ def _maps(number: int) -> ModuleType:
         return importlib.import_module(f"itur.models.itu{number}")
     except ModuleNotFoundError as error:
         raise pc.MissingExtraError(
-            f"a climate look-up needs {error.name}: run  pip install 'propcore[climate]'"
+            f'a climate look-up needs {error.name}: run  pip install "propcore[climate]"'
         ) from None
 
 
