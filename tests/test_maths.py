@@ -193,24 +193,16 @@ def test_the_other_cpu_variants(library, isa):
     report = "import propcore.native as n, json; print(json.dumps(n.ISA))"
     chosen = subprocess.check_output([sys.executable, "-c", report], env=environment)
     assert json.loads(chosen) == isa
-    selection = "error_bound or domain or draws or check_model or outside_values or plain_drop"
+    # CI repeats all of check_model. A developer's run is quicker with its comparisons alone.
+    models = "check_model" if os.environ.get("PROPCORE_REQUIRE_ALL") == "1" else "loops_equal"
+    selection = f"error_bound or domain or draws or {models} or outside_values or plain_drop"
     files = [
         "test_maths.py",
         "test_registry_models.py",
         "test_conformance.py",
         "study/test_drop.py",
     ]
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-qx",
-        "-p",
-        "no:cacheprovider",
-        "-k",
-        selection,
-        *files,
-    ]
+    command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", "-k", selection, *files]
     done = subprocess.run(
         command, cwd=Path(__file__).parent, env=environment, capture_output=True, text=True
     )

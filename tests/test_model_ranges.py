@@ -215,3 +215,22 @@ def test_a_negative_or_absurd_loss_is_out_of_range(distance_m, clutter_loss_db):
     assert not young.in_range(distance_m)
     with pytest.warns(pc.ValidityWarning, match="a loss of 0 dB to 100000 dB"):
         young.loss_db(distance_m)
+
+
+def test_the_quick_screen_misjudges_no_value_at_an_end():
+    """It may raise a false alarm for -0.0 and the largest double, which the exact check drops."""
+    largest = np.finfo(float).max
+    values = [-0.0, 0.0, 1.0, np.nextafter(1, 2), -5e-324, largest, np.inf, np.nan, -np.nan]
+    within = pc.define(lambda share: 0 * share, name="within", valid={"share": (0, 1)})
+    anything = pc.define(lambda share: 0 * share, name="anything")
+    for index, value in enumerate(values):
+        for place in (0, 17, 40, 63):
+            share = np.full(64, 0.5)
+            share[place] = value
+            for model, fine in ((within, 3), (anything, 6)):
+                assert model.in_range(share=share).sum() == 63 + (index < fine)
+
+
+def test_a_subnormal_distance_is_impossible():
+    with pytest.raises(pc.InputError, match=r"distance_m\[1\]"):
+        pc.model("young", tx_height_m=30, rx_height_m=1.5).loss_db([1e3, 1e-310])

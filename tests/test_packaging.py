@@ -54,7 +54,7 @@ def test_every_dependency_of_a_user_has_a_lower_bound_that_is_tested():
     pins = runpy.run_path(str(ROOT / "tools/check_release.py"))["lowest_versions"]()
     extras = PROJECT["project"]["optional-dependencies"]
     needed = PROJECT["project"]["dependencies"] + PROJECT["build-system"]["requires"]
-    needed += [text for extra in extras.keys() - {"all", "dev"} for text in extras[extra]]
+    needed += [text for extra in extras.keys() - {"all", "dev", "fuzz"} for text in extras[extra]]
     names = {re.match(r"[\w-]+", text)[0] for text in needed}
     assert names - {pin.partition("==")[0] for pin in pins} == set()
 

@@ -169,7 +169,7 @@ def test_a_model_keeps_its_resource_alive_and_loads_the_default_late():
         address.loss_db()
     model = address.bind(curves=7)
     gc.collect()
-    assert model.loss_db() == loaded[0]().ctypes.data
+    assert model.loss_db(out_of_range="ignore") == loaded[0]().ctypes.data
     assert (model.reference_loss_db(), model.parameters["curves"]) == (7, 7)
 
 

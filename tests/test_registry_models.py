@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import propcore as pc
-from propcore.testing import _agreement, _cases, check_model
+from propcore.testing import _agreement, _cases, _checks, check_model
 
 NAMES = list(pc.models())
 
@@ -16,6 +16,14 @@ NAMES = list(pc.models())
 @pytest.mark.parametrize("name", NAMES)
 def test_check_model(name):
     check_model(pc.model(name), links=40)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_loops_equal_the_reference_on_other_links(name):
+    generator = np.random.default_rng(1)
+    for variant in _checks._cover_options(_cases.variants(pc.model(name)))[0]:
+        links = _cases.numbers_in_range(variant, 3 if _cases.is_slow(variant) else 8, generator)
+        assert _agreement.compare_with_reference(variant, links) > 0
 
 
 @pytest.mark.parametrize("name", NAMES)

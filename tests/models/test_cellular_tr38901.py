@@ -122,7 +122,8 @@ def test_only_uma_draws_its_environment_height_and_for_each_link():
     ],
 )
 def test_entry_loss(building, loss_db, sigma_db):
-    model = pc.model("tr38901_o2i", building=building, frequency_hz=5e9, indoor_distance_m=10)
+    depth = {} if building.endswith("car") else {"indoor_distance_m": 10}
+    model = pc.model("tr38901_o2i", building=building, frequency_hz=5e9, **depth)
     assert (model.loss_db(), model.sigma_db()) == approx((loss_db, sigma_db))
 
 
@@ -171,3 +172,11 @@ def test_some_los_probabilities_need_the_base_above_the_user(environment):
     with pytest.raises(pc.InputError, match="rx_height_m is below tx_height_m"):
         model.los_probability(50)
     assert model.loss_db(50, frequency_hz=3e9, los=True, out_of_range="ignore") > 0
+
+
+@pytest.mark.parametrize("height_m", [1.5, 13, 13.5, 22.5])
+def test_a_bound_height_gives_the_los_probability_of_a_varying_one(height_m):
+    uma, distances_m = pc.model("tr38901", environment="uma"), np.geomspace(1, 5000, 50)
+    varying = uma.los_probability(distances_m, rx_height_m=np.full(50, height_m))
+    bound = uma.bind(rx_height_m=height_m).los_probability(distances_m)
+    np.testing.assert_allclose(bound, varying, rtol=1e-12)

@@ -80,6 +80,8 @@ NTIA_ARGUMENTS = {
 }
 
 
+# NTIA's rows give a street width for every kind of clutter.
+@pytest.mark.filterwarnings("ignore::propcore.UnusedParameterWarning")
 @pytest.mark.parametrize("name", NTIA_ARGUMENTS)
 def test_p2108_ntia_values_and_refusals(table, name):
     rows = table(f"p2108_ntia_{name}")
