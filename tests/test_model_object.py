@@ -16,7 +16,7 @@ MODELS = {
     "arrays": lambda: hata(tx_height_m=np.array([[30.1], [np.nan]], "f4"), rx_height_m=[1, 2, 3]),
     "long array": lambda: hata(tx_height_m=np.linspace(30, 200, 2000)),
     "los": lambda: pc.model("tr38901", environment="uma", frequency_hz=3.5e9, los=[True, False]),
-    "sum": lambda: hata(out_of_range="ignore") + pc.model("log_distance", exponent=0.1 + 0.2),
+    "sum": lambda: hata(out_of_range="ignore") + pc.model("body_loss", body_loss_db=0.1 + 0.2),
 }
 REBUILDS = {
     "repr": lambda model: eval(repr(model), {"pc": pc}),
@@ -153,3 +153,8 @@ def test_a_first_result_loads_only_numpy_pluggy_and_its_own_model():
     assert others == {"numpy", "pluggy"}
     heavy = ("propcore.study", "propcore.cli", "propcore.report", "propcore_outdoor.")
     assert not [name for name in modules if name.startswith(heavy)]
+
+
+def test_a_sum_of_two_whole_links_warns():
+    with pytest.warns(UserWarning, match="free_space and knife_edge .* free space twice"):
+        pc.model("free_space") + pc.model("p2109") + pc.model("knife_edge")

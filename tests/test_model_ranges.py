@@ -233,4 +233,4 @@ def test_the_quick_screen_misjudges_no_value_at_an_end():
 
 def test_a_subnormal_distance_is_impossible():
     with pytest.raises(pc.InputError, match=r"distance_m\[1\]"):
-        pc.model("young", tx_height_m=30, rx_height_m=1.5).loss_db([1e3, 1e-310])
+        pc.model("plane_earth", tx_height_m=30, rx_height_m=1.5).loss_db([1e3, 1e-310])

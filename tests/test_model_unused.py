@@ -55,3 +55,18 @@ def test_a_study_names_the_table():
             users={"radius_m": 500, "min_distance_m": 35},
             model={"name": "tr38901", "environment": "uma", "street_width_m": 30},
         )
+
+
+def test_a_parameter_that_only_sets_a_limit_counts():
+    tuning = pc.model("tuning", tuned_at_hz=1.8e9, frequency_hz=1.8e9, offset_db=3)
+    assert tuning.loss_db(1e3) == 3
+
+
+def test_a_height_that_no_site_takes_warns():
+    terrain, site = hilly((45, 7)), pc.Site(45, 7, height_m=20)
+    link = {"frequency_hz": 9e8, "tx_height_m": 100, "rx_height_m": 2}
+    with pytest.warns(pc.UnusedParameterWarning, match="tx_height_m has no effect"):
+        pc.terrain_link("free_space", terrain, site, (45.01, 7), **link)
+    with pytest.warns(pc.UnusedParameterWarning, match="tx_height_m has no effect"):
+        pc.terrain_map("free_space", terrain, site, radius_m=500, **link)
+    assert pc.terrain_link("free_space", terrain, (45, 7), (45.01, 7), **link).tx.height_m == 100

@@ -13,7 +13,12 @@ from propcore import radio
 
 DATA = Path(__file__).parent / "data"
 FUNCTIONS = [name for name in radio.__all__ if "p2040" not in name.lower()]
-SAMPLE = {"frequency_hz": 2.4e9, "polarization": "tm", "incidence_deg": 30.0}
+SAMPLE = {
+    "frequency_hz": 2.4e9,
+    "polarization": "tm",
+    "incidence_deg": 30.0,
+    "temperature_k": 290.0,
+}
 CONCRETE = {"frequency_hz": 3.5e9, "relative_permittivity": 5.24, "conductivity_s_per_m": 0.123}
 ANGLES_DEG = np.array([0, 10, 45, 70, 89.9])
 
@@ -274,3 +279,8 @@ def test_a_material_outside_its_band():
 def test_a_link_with_no_path_receives_nothing():
     found = radio.received_power_dbm(tx_power_dbm=30, loss_db=[100, math.inf])
     assert found.tolist() == [-70, -math.inf]
+
+
+def test_a_temperature_in_celsius_is_refused():
+    with pytest.raises(pc.InputError, match="temperature_k"):
+        radio.refractivity_n(temperature_k=15, pressure_hpa=1013, water_vapor_g_m3=7.5)

@@ -180,3 +180,10 @@ def test_a_bound_height_gives_the_los_probability_of_a_varying_one(height_m):
     varying = uma.los_probability(distances_m, rx_height_m=np.full(50, height_m))
     bound = uma.bind(rx_height_m=height_m).los_probability(distances_m)
     np.testing.assert_allclose(bound, varying, rtol=1e-12)
+
+
+@pytest.mark.parametrize("environment", ["uma", "umi"])
+def test_swapped_heights_are_out_of_range(environment):
+    model = pc.model("tr38901", environment=environment, frequency_hz=3.5e9, los=False)
+    found = model.in_range(300, tx_height_m=[20, 1.5], rx_height_m=[1.5, 20])
+    assert found.tolist() == [True, False]

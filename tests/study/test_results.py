@@ -157,3 +157,16 @@ def test_maps_refuse_what_they_cannot_do(tmp_path):
         cell().map(resolution_m=0.001)
     with pytest.raises(pc.InputError, match="add origin"):
         cell().map(resolution_m=500).to_geotiff(tmp_path / "map.tif")
+
+
+def test_percentiles_broadcast(run):
+    result = run[0]
+    singly = [result.percentile("sinr_db", percent) for percent in (5, 50)]
+    assert result.percentile("sinr_db", [5, 50]).tolist() == singly
+    with pytest.raises(pc.InputError, match="from 0 to 100"):
+        result.percentile("sinr_db", [5, np.nan])
+
+
+def test_a_bandwidth_in_megahertz_warns():
+    with pytest.warns(UserWarning, match="radio.bandwidth_hz is 20 Hz, which looks like MHz"):
+        macro({"radio.bandwidth_hz": 20})

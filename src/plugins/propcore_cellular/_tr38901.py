@@ -56,13 +56,17 @@ def _urban(environment: str) -> kit.Form:
         _urban_loss_db(environment),
         _BAND | {"distance_m": (10, 5000), "rx_height_m": (1.5, 22.5)},
         limits=[
-            kit.Limit(
-                "both antennas are above environment_height_m",
-                "environment_height_m",
-                high=name,
-                strict=True,
-            )
-            for name in ("tx_height_m", "rx_height_m")
+            # The standard gives no range, but a lower one means that the heights are swapped.
+            kit.Limit("tx_height_m, the base station's, is at least 3 m", "tx_height_m", 3),
+            *(
+                kit.Limit(
+                    "both antennas are above environment_height_m",
+                    "environment_height_m",
+                    high=name,
+                    strict=True,
+                )
+                for name in ("tx_height_m", "rx_height_m")
+            ),
         ],
         defaults={"tx_height_m": 25 if macro else 10, "rx_height_m": 1.5},
         sigma_db=kit.by_state(los_value=4, nlos_value=6 if macro else 7.82),

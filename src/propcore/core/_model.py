@@ -1,6 +1,7 @@
 """`Model`, the one interface of every propagation model."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -222,9 +223,19 @@ class Model(Entrance):
             raise InputError(
                 f"the parts disagree on out_of_range: {self._policy!r} and {other._policy!r}"
             )
-        return Model(
-            _parts.join(self._parts + other._parts), policies.pop() if policies else "warn"
-        )
+        parts = _parts.join(self._parts + other._parts)
+        # A NumPy function with a distance counts as a link model, though it may be an excess loss.
+        whole = [
+            [d.name for d, _ in model._parts if d.kind != "excess" and d._remake is None]
+            for model in (self, other)
+        ]
+        if all(whole):
+            message = (
+                f"{whole[0][0]} and {whole[1][0]} each give the whole loss of a link, "
+                "so their sum counts free space twice"
+            )
+            warnings.warn(message, stacklevel=_broadcast.callers_level())
+        return Model(parts, policies.pop() if policies else "warn")
 
     def __repr__(self) -> str:
         policy = [] if self._policy == "warn" else [f"out_of_range={self._policy!r}"]

@@ -47,7 +47,7 @@ def _used(definition: Definition, *choices: Any) -> frozenset[str]:
         *(form.loss_db, form.sigma_db, form.los_probability),
         *form.details.values(),
         *(draw.value for draw in form.drawn.values()),
-        *(limit.subject for limit in form.limits),
+        *(each for limit in form.limits for each in (limit.subject, limit.low, limit.high)),
     ]
     used = scope.names(*(formula for formula in formulas if formula is not None))
     return frozenset(used.union(inspect.signature(form.solve).parameters if form.solve else ()))

@@ -103,6 +103,8 @@ def terrain_link(
     found = _inputs.checked_model(model, parameters)
     _inputs.check_geometry(found, terrain)
     tx, rx = _site.as_site(tx, "tx"), _site.as_site(rx, "rx")
+    for name, site in (("tx_height_m", tx), ("rx_height_m", rx)):
+        _site.warn_of_idle_height(name, parameters, [site], found._policy)
     link = link_between(found, terrain, tx, rx, spacing_m)
     filled = _doubts.filled_ground(terrain, map(_site.place_of, (tx, rx)))
     if doubt := filled or _doubts.sea_as_land(terrain, link.model, link.profile):

@@ -55,6 +55,7 @@ def terrain_map(
     found = _inputs.checked_model(model, parameters)
     _inputs.check_geometry(found, terrain)
     listed, threads = _listed(sites, found), accept_workers(workers)
+    _site.warn_of_idle_height("tx_height_m", parameters, listed, found._policy)
     radius_m = length(radius_m, "radius_m")
     if resolution_m is None:
         least, most = _DEFAULT_PIXELS_PER_RADIUS

@@ -1,5 +1,6 @@
 """`Site`: an antenna at a place on Earth."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from propcore._errors import InputError
 from propcore.antenna import Antenna, load_antenna
 from propcore.antenna._shapes import Isotropic
 from propcore.core import Model
+from propcore.core._unused import warn_of_unused
 from propcore.files._text import PathLike
 from propcore.geometry._terrain import is_number, position
 
@@ -92,6 +94,15 @@ def height_of(site: Site, model: Model, parameter: str) -> float:
         whose = site.name or ("the site" if parameter == "tx_height_m" else "the receiver")
         raise InputError(f"{whose} needs a height above the ground: give {parameter}")
     return float(height_m)
+
+
+def warn_of_idle_height(
+    parameter: str, parameters: Mapping[str, Any], sites: Sequence[Site], policy: str
+) -> None:
+    """Say so if a call gives a height, and every site keeps another of its own."""
+    given = parameters.get(parameter)
+    if given is not None and all(site.height_m not in (None, given) for site in sites):
+        warn_of_unused(f"{parameter} has no effect, because each site has its height_m", policy)
 
 
 def gain_dbi(site: Site, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Any:

@@ -57,7 +57,8 @@ def radio_horizon_m(height_m: Values, *, earth_radius_factor: Values = 4 / 3) ->
     return radius_m * np.arctan2(np.sqrt(height_m * (2 * radius_m + height_m)), radius_m)
 
 
-@formula(temperature_k=POSITIVE, pressure_hpa=NON_NEGATIVE, water_vapor_g_m3=NON_NEGATIVE)
+# Below 100 K the temperature is in Celsius by mistake.
+@formula(temperature_k=Interval(100.0), pressure_hpa=NON_NEGATIVE, water_vapor_g_m3=NON_NEGATIVE)
 def refractivity_n(
     *, temperature_k: Values, pressure_hpa: Values, water_vapor_g_m3: Values
 ) -> Values:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from propcore._errors import InputError
 from propcore.antenna import Antenna
 from propcore.antenna._shapes import Cuts
 from propcore.core import Model
+from propcore.core._broadcast import callers_level
 from propcore.core._messages import frequency_hint
 from propcore.geometry import LocalFrame
 from propcore.study import _models
@@ -176,6 +178,9 @@ def _check_choices(scenario: Scenario) -> None:
     for key, link in ("radio", scenario.radio), ("uplink", scenario.uplink):
         if link and link.bandwidth_hz > scenario.radio.frequency_hz * 2:
             raise InputError(f"{key}.bandwidth_hz is more than twice radio.frequency_hz")
+        if link and link.bandwidth_hz < scenario.radio.frequency_hz * 1e-7:
+            message = f"{key}.bandwidth_hz is {link.bandwidth_hz:g} Hz, which looks like MHz or kHz"
+            warnings.warn(message, stacklevel=callers_level())
     if scenario.precision and scenario.coverage == Coverage():
         raise InputError(
             "precision needs a threshold under [coverage], whose probability it bounds"

@@ -10,7 +10,7 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from propcore._errors import InputError, suggestion
 from propcore.files import atomic_write, write_csv
@@ -100,14 +100,16 @@ class StudyResult:
         """The same for the uplink's budget, if the scenario has one."""
         return _statistics.estimate(self._tally, "uplink") if self._scenario.uplink else None
 
-    def percentile(self, quantity: str, percent: float) -> float:
-        """Return a percentile of `sinr_db`, `sir_db`, `power_dbm` or `coupling_gain_db`.
+    def percentile(self, quantity: str, percent: ArrayLike) -> Any:
+        """Return one or more percentiles of `sinr_db`, `sir_db`, `power_dbm` or `coupling_gain_db`.
 
         It is good to 0.01 dB. The SIR of a user whom nothing interferes with is infinite.
         """
-        if not 0 <= percent <= 100:
+        percents, histogram = np.asarray(percent), self._histogram(quantity)
+        if percents.dtype.kind not in "iuf" or not ((percents >= 0) & (percents <= 100)).all():
             raise InputError(f"percent must be from 0 to 100, not {percent}")
-        return _statistics.percentile(self._histogram(quantity), percent)
+        found = [_statistics.percentile(histogram, float(each)) for each in percents.flat]
+        return np.reshape(found, percents.shape) if percents.shape else found[0]
 
     def distribution(self, quantity: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Return levels 0.01 dB apart, and the share of users below each."""
