@@ -9,8 +9,9 @@ CYTHON_SOURCES = $(shell find src tests examples benchmarks -name '*.pyx' -o -na
 demo: .venv/report.installed build
 	$(BIN)/propcore run examples/urban_macro.toml --out out/demo
 
+# The tests of an installed wheel need the network, and are left to .ci/run and wheel-check.
 test: .venv/dev.installed build
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile --ignore tests/installed $(ARGS)
 
 lint: .venv/dev.installed build
 	$(BIN)/ruff check .
