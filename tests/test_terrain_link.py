@@ -96,7 +96,7 @@ def test_a_list_gives_every_link(command, terrain, tmp_path):  # noqa: F811
     links = list(csv.DictReader(command(f"{line} --format csv").out.splitlines()))
     assert [(row["tx"], row["rx"]) for row in links] == [("'=A", "B"), ("'=A", "C"), ("B", "C")]
     first = pc.terrain_link(
-        "delta_bullington", terrain, pc.Site(*START, height_m=30.48), END, **RADIO
+        "delta_bullington", terrain, START, END, **RADIO | {"tx_height_m": 30.48}
     )
     assert float(links[0]["loss_db"]) == first.loss_db
     assert len(command(f"{line} --power 1W").out.splitlines()) == 1 + 6

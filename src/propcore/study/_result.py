@@ -107,7 +107,7 @@ class StudyResult:
         """
         percents, histogram = np.asarray(percent), self._histogram(quantity)
         if percents.dtype.kind not in "iuf" or not ((percents >= 0) & (percents <= 100)).all():
-            raise InputError(f"percent must be from 0 to 100, not {percent}")
+            raise InputError(f"percent must be from 0 to 100, not {percent!r}")
         found = [_statistics.percentile(histogram, float(each)) for each in percents.flat]
         return np.reshape(found, percents.shape) if percents.shape else found[0]
 
