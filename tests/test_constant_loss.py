@@ -11,6 +11,7 @@ NAME, REFUSAL = "cost231_penetration", "does not depend on distance_m with these
 SHADOWED = {"path": "nlos", "outside_loss_db": 0, "indoor_distance_m": 10, "multipath_loss_db": 4}
 
 
+@pytest.mark.filterwarnings("error")
 def test_it_has_a_range_only_in_a_sum():
     bare = pc.model(NAME, frequency_hz=900e6)
     with pytest.raises(pc.InputError, match=REFUSAL):

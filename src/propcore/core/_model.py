@@ -224,11 +224,7 @@ class Model(Entrance):
                 f"the parts disagree on out_of_range: {self._policy!r} and {other._policy!r}"
             )
         parts = _parts.join(self._parts + other._parts)
-        # A NumPy function with a distance counts as a link model, though it may be an excess loss.
-        whole = [
-            [d.name for d, _ in model._parts if d.kind != "excess" and d._remake is None]
-            for model in (self, other)
-        ]
+        whole = [_parts.whole_links(model._parts) for model in (self, other)]
         if all(whole):
             message = (
                 f"{whole[0][0]} and {whole[1][0]} each give the whole loss of a link, "

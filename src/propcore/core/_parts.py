@@ -1,5 +1,6 @@
 """The summands of a model, each with the values bound to it, and the plans made from them."""
 
+import contextlib
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -84,6 +85,18 @@ def require_distance(parts: Sequence[Part], consequence: str) -> None:
             f"{sum_name(links)} does not depend on distance_m with these choices, so "
             f"{consequence}; add it to a model that does"
         )
+
+
+def whole_links(parts: Sequence[Part]) -> list[str]:
+    """Name the parts that are known to give the whole loss of a link."""
+    names = []
+    for part in parts:
+        # A NumPy function with a distance counts as a link model, though it may be an excess loss.
+        if part.definition.kind != "excess" and part.definition._remake is None:
+            with contextlib.suppress(InputError):  # It ignores distance, or a choice is open.
+                require_distance([part], "")
+                names.append(part.definition.name)
+    return names
 
 
 def over_profile(parts: Sequence[Part]) -> tuple[Part, ...]:
