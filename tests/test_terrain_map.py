@@ -281,3 +281,9 @@ def test_the_picture_lights_slopes_that_face_north_west():
     result = pc.terrain_map("free_space", terrain, HOME, radius_m=5e3, **RADIO)
     picture = coverage_figure(result, None).axes[0].images[0].get_array()
     assert picture[0, 0].mean() > 0.88 > picture[0, -1].mean()
+
+
+def test_a_map_names_the_range_of_the_loss_itself():
+    link = {"frequency_hz": 9e8, "tx_height_m": 30, "rx_height_m": 2, "clutter_loss_db": -500}
+    with pytest.warns(pc.ValidityWarning, match="a loss of 0 dB to 100000 dB"):
+        pc.terrain_map("young", hilly((45, 7)), (45, 7), radius_m=500, **link)

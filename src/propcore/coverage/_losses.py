@@ -124,7 +124,8 @@ class Losses:
         found = sorted(self._outside.values(), key=lambda pair: (-pair[1], pair[0][2:4]))
         own = [(check, count) for check, count in found if not check.rule]
         text = outside_text([c for c, _ in own], [n for _, n in own], self._links, {})
-        if rules := ", ".join(f"{c.rule} ({n:,})" for c, n in found if c.rule and n):
+        broken = (f"{c.valid_rule or c.rule} ({n:,})" for c, n in found if c.rule and n)
+        if rules := ", ".join(broken):
             rules = f"{self.model.name}: limits that some of {self._links:,} links break: {rules}"
         return "; ".join(filter(None, [text, rules]))
 
