@@ -73,14 +73,15 @@ def takes_profile(parts: Sequence[Part]) -> bool:
     return False
 
 
+def _uses_distance(part: Part) -> bool:
+    scope = open_scope(Builder(), part, {})
+    return part.definition.kind != "link" or "distance_m" in scope.names(scope.form.loss_db)
+
+
 def require_distance(parts: Sequence[Part], consequence: str) -> None:
     """Refuse a link model whose loss, with these choices, is the same at every distance."""
     links = [part for part in parts if part.definition.kind != "excess"]
-    scopes = (open_scope(Builder(), part, {}) for part in links)
-    if links and not any(
-        scope.definition.kind != "link" or "distance_m" in scope.names(scope.form.loss_db)
-        for scope in scopes
-    ):
+    if links and not any(map(_uses_distance, links)):
         raise InputError(
             f"{sum_name(links)} does not depend on distance_m with these choices, so "
             f"{consequence}; add it to a model that does"
@@ -93,9 +94,9 @@ def whole_links(parts: Sequence[Part]) -> list[str]:
     for part in parts:
         # A NumPy function with a distance counts as a link model, though it may be an excess loss.
         if part.definition.kind != "excess" and part.definition._remake is None:
-            with contextlib.suppress(InputError):  # It ignores distance, or a choice is open.
-                require_distance([part], "")
-                names.append(part.definition.name)
+            with contextlib.suppress(InputError):  # A choice may still be open.
+                if _uses_distance(part):
+                    names.append(part.definition.name)
     return names
 
 

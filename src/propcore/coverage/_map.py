@@ -1,16 +1,15 @@
 """`terrain_map`: the coverage of sites over terrain, wedge by wedge."""
 
 import functools
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from propcore._errors import InputError, ValidityWarning
+from propcore._errors import InputError
 from propcore.core import Model
-from propcore.core._broadcast import accept_workers
+from propcore.core._broadcast import accept_workers, warn_outside
 from propcore.coverage import _doubts, _inputs, _pixels, _site
 from propcore.coverage._fan import MOST_RADIUS_M, Fan, run_all
 from propcore.coverage._grid import Disc, Grid, Wedge
@@ -148,5 +147,5 @@ def _report(result: TerrainMap, losses: Losses, doubt: str) -> tuple[str, ...]:
     notes = tuple(filter(None, [doubt, impossible, outside]))
     told = {"warn": notes, "ignore": (doubt, impossible)}.get(policy, (doubt,))
     if warning := "; ".join(filter(None, told)):
-        warnings.warn(warning, ValidityWarning, stacklevel=3)
+        warn_outside(warning)
     return notes
